@@ -5,6 +5,7 @@
 pub mod changes;
 pub mod compare;
 pub mod decluster;
+pub mod declustered;
 pub mod directions;
 pub mod exposure;
 pub mod magnitudes;

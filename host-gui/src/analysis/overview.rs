@@ -2,10 +2,10 @@
 
 use anyhow::Result;
 
-use super::decluster::{self, Declustering};
+use super::decluster;
+use super::declustered::Declustered;
 use super::directions::has_directions;
 use super::magnitudes::{self, Magnitudes};
-use super::poisson::Tests;
 use super::quakes::{Needs, QuakeCatalog};
 use super::runner::{Cancelled, Runner};
 use super::sky::{self, Sky};
@@ -13,9 +13,9 @@ use super::spacetime::{self, Exchangeability};
 use super::temporal::{self, Temporal};
 use super::tested::Tested;
 use super::timeline::Timeline;
-use super::verdict::{FEW_EVENTS, MOST_LOOKS, Verdict};
+use super::verdict::{MOST_LOOKS, Verdict};
 use crate::catalog::{Catalog, Role};
-use crate::digits::{counted, p_phrase};
+use crate::digits::counted;
 
 /// Larger catalogs get the space-time test only on request, as it would take minutes.
 const MOST_SPACETIME_EVENTS: usize = 50_000;
@@ -50,14 +50,6 @@ pub struct Overview {
 pub struct Times {
     pub timeline: Timeline,
     pub temporal: Temporal,
-}
-
-/// What declustering leaves, and how that fares.
-pub struct Declustered {
-    pub quakes: QuakeCatalog,
-    pub declustering: Declustering,
-    pub tests: Tested<Tests>,
-    pub spacetime: Tested<Exchangeability>,
 }
 
 pub fn run(catalog: &Catalog, settings: &Settings, runner: &Runner) -> Result<Overview> {
@@ -137,7 +129,7 @@ fn clustering(
     Ok(Some(result.map_or_else(Tested::skipped, Tested::Done)))
 }
 
-fn exchangeability(
+pub(super) fn exchangeability(
     quakes: &QuakeCatalog,
     settings: &Settings,
     runner: &Runner,
@@ -156,37 +148,4 @@ fn exchangeability(
         settings.stop_after = settings.stop_after.or(Some(ENOUGH_HITS));
     }
     Tested::new(spacetime::run(quakes, &settings, runner))
-}
-
-impl Declustered {
-    fn new(quakes: QuakeCatalog, settings: &Settings, runner: &Runner) -> Result<Self> {
-        let declustering = decluster::run(&quakes, &settings.decluster, runner)?;
-        let kept = declustering.kept_of(&quakes);
-        Ok(Self {
-            tests: declustering.test_kept(&kept, &quakes, settings.temporal.tests, runner)?,
-            spacetime: exchangeability(&kept, settings, runner)?,
-            quakes,
-            declustering,
-        })
-    }
-
-    fn finding(&self) -> String {
-        let outcome = |reject, name: &str, p| {
-            let verb = if reject { "fail" } else { "pass" };
-            format!("{verb} {name} ({})", p_phrase(p))
-        };
-        let in_time = (self.tests.done())
-            .map(|tests| outcome(tests.reject, "the Poisson tests", tests.p_bonferroni));
-        let in_space =
-            (self.spacetime.done()).map(|test| outcome(test.reject, "the space-time test", test.p));
-        let outcomes: Vec<_> = in_time.into_iter().chain(in_space).collect();
-        let fate = match outcomes.is_empty() {
-            true => "cannot be tested".into(),
-            false if self.declustering.kept < FEW_EVENTS => {
-                outcomes.join(" and ") + ", but are too few to say much"
-            }
-            false => outcomes.join(" and "),
-        };
-        format!("{} The kept events {fate}.", self.declustering.finding())
-    }
 }

@@ -6,7 +6,6 @@ use anyhow::Result;
 use clap::builder::{PathBufValueParser, TypedValueParser as _};
 use evstat_core::decluster::Method;
 use evstat_core::spacetime::Quadrants;
-use serde_json::json;
 
 use super::Question;
 use super::changes::{self, ChangeFlags};
@@ -16,7 +15,7 @@ use super::ripley::RipleyFlags;
 use super::sky::{self, SkyFlags};
 use super::spacetime::{self, SpacetimeFlags};
 use super::test::{self, TestFlags};
-use crate::analysis::overview::{self, Declustered, Overview, Times};
+use crate::analysis::overview::{self, Overview, Times};
 use crate::analysis::poisson::{Outcome, Tests};
 use crate::analysis::runner::Runner;
 use crate::analysis::spacetime::Exchangeability;
@@ -28,6 +27,7 @@ use crate::digits::{counted, from_ln, grouped, p_text, significant};
 use crate::output;
 use crate::report::{Grid, Report};
 
+mod declustered;
 mod figures;
 
 /// Run every analysis that applies, and give one verdict
@@ -132,7 +132,7 @@ impl Question for Args {
         if let Some(declustered) = &result.declustered {
             self.decluster
                 .record(report, &[self.method], &settings.decluster);
-            show_declustered(report, declustered)?;
+            declustered::show(report, declustered)?;
         }
         Ok(())
     }
@@ -186,35 +186,6 @@ fn show_times(
         changes::show_model(report, model, clock);
     }
     changes::show_extras(report, &result.changes, clock);
-    Ok(())
-}
-
-fn show_declustered(report: &mut Report, declustered: &Declustered) -> Result<()> {
-    let Declustered {
-        declustering,
-        tests,
-        spacetime,
-        ..
-    } = declustered;
-    decluster::record(report, declustering)?;
-    report.warn_all(tests.done().into_iter().flat_map(|tests| &tests.warnings));
-    report.section(
-        "declustered",
-        &json!({ "tests": tests, "spacetime": spacetime }),
-    )?;
-    let mut grid = Grid::new("lrrl");
-    grid.row([
-        &format!("After {}", declustering.method),
-        "Statistic",
-        "p",
-        "",
-    ]);
-    match tests {
-        Tested::Done(tests) => test_rows(&mut grid, tests),
-        Tested::Skipped { not_applicable } => grid.row(["Poisson tests", "-", "-", not_applicable]),
-    }
-    spacetime_row(&mut grid, spacetime);
-    report.grid(&grid);
     Ok(())
 }
 
