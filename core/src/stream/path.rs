@@ -99,7 +99,7 @@ impl Path {
     }
 
     /// The log likelihood ratio of a change at the start of the stretch `after`
-    /// (Carlin, Gelfand and Smith 1992, equation 12, at the best rates), or zero if
+    /// (Carlin, Melatos & Vukcevic 2019, equation 12, at the best rates), or zero if
     /// the rate went the other way.
     #[inline(never)]
     pub fn statistic(&self, side: Side, after: Point) -> f64 {
