@@ -55,6 +55,8 @@ pub struct ReadOptions {
     /// The name or number of one of several tables or sheets.
     pub table: Option<String>,
     pub skip_bad_rows: bool,
+    /// The magnitude of completeness, in place of the estimate.
+    pub completeness: Option<f64>,
 }
 
 impl ReadOptions {
@@ -76,6 +78,9 @@ pub struct Catalog {
     /// Whether the file had the selected rows in time order.
     pub was_sorted: bool,
     pub warnings: Vec<String>,
+    /// How the table was read and its events chosen, for [`reselect`](Self::reselect).
+    pub options: ReadOptions,
+    pub selection: Selection,
     roles: Roles,
     /// The table's row of each event.
     rows: Vec<usize>,
@@ -139,10 +144,15 @@ impl Catalog {
             was_sorted: true,
             table,
             warnings,
+            options: options.clone(),
+            selection: selection.clone(),
             roles,
             rows,
             values,
         };
+        if options.completeness.is_some() {
+            (catalog.required(Role::Magnitude)).context("--mc needs magnitudes")?;
+        }
         selection.apply(&mut catalog)?;
         catalog.sort_by_time();
         catalog.warnings.extend(checks::warnings(&catalog));

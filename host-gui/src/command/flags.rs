@@ -86,6 +86,11 @@ pub struct InputFlags {
     #[arg(help_heading = "Catalog")]
     min_mag: Option<f64>,
 
+    /// The magnitude of completeness, in place of the estimate; it leaves out no event
+    #[arg(long, value_name = "M", value_parser = finite, allow_negative_numbers = true)]
+    #[arg(help_heading = "Catalog")]
+    mc: Option<f64>,
+
     /// Keep energies of E and above, in the catalog's unit
     #[arg(long, value_name = "E", value_parser = finite, allow_negative_numbers = true)]
     #[arg(help_heading = "Catalog")]
@@ -161,6 +166,7 @@ impl InputFlags {
             format: self.format,
             table: self.table.clone(),
             skip_bad_rows: self.skip_bad_rows,
+            completeness: self.mc,
         }
     }
 
@@ -185,6 +191,9 @@ impl InputFlags {
         }
         if let Some(least) = self.min_mag {
             report.setting("min_mag", least);
+        }
+        if let Some(completeness) = self.mc {
+            report.setting("mc", completeness);
         }
         if let Some(least) = self.min_energy {
             report.setting("min_energy", least);

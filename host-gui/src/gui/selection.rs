@@ -14,11 +14,12 @@ use crate::digits::{counted, grouped};
 const TIMELINE_HEIGHT: f32 = 104.0;
 
 /// The flags that select by one column, with their labels and that column's role.
-pub const CUTS: [((&str, &str), Role); 5] = [
+pub const CUTS: [((&str, &str), Role); 6] = [
     (("start", "Start"), Role::Time),
     (("end", "End"), Role::Time),
     (("gap", "Gaps"), Role::Time),
     (("min-mag", "Least magnitude"), Role::Magnitude),
+    (("mc", "Complete from"), Role::Magnitude),
     (("min-energy", "Least energy"), Role::Energy),
 ];
 pub const FILTERS: (&str, &str) = ("where", "Filters");
