@@ -21,12 +21,18 @@ pub struct Declustered {
 }
 
 impl Declustered {
-    pub fn new(quakes: QuakeCatalog, settings: &Settings, runner: &Runner) -> Result<Self> {
+    pub fn new(
+        _: &crate::catalog::Catalog,
+        quakes: QuakeCatalog,
+        _: Option<&super::magnitudes::Magnitudes>,
+        settings: &Settings,
+        runner: &Runner,
+    ) -> Result<Self> {
         let declustering = decluster::run(&quakes, &settings.decluster, runner)?;
         let kept = declustering.kept_of(&quakes);
         Ok(Self {
             tests: declustering.test_kept(&kept, &quakes, settings.temporal.tests, runner)?,
-            spacetime: exchangeability(&kept, settings, runner)?,
+            spacetime: exchangeability(&kept, settings.spacetime, runner)?,
             quakes,
             declustering,
         })

@@ -22,7 +22,7 @@ const MOST_SPACETIME_EVENTS: usize = 50_000;
 /// The same for the sky.
 const MOST_SKY_EVENTS: usize = 20_000;
 /// Unless told otherwise, the permutations stop at this many hits.
-const ENOUGH_HITS: u64 = 100;
+pub(super) const ENOUGH_HITS: u64 = 100;
 
 #[derive(Clone, Debug)]
 pub struct Settings {
@@ -82,10 +82,10 @@ pub fn run(catalog: &Catalog, settings: &Settings, runner: &Runner) -> Result<Ov
     });
     let times = times.transpose()?;
     let spacetime = places
-        .map(|places| exchangeability(&places, settings, runner))
+        .map(|places| exchangeability(&places, settings.spacetime, runner))
         .transpose()?;
     let declustered = quakes
-        .map(|quakes| Declustered::new(quakes, settings, runner))
+        .map(|quakes| Declustered::new(catalog, quakes, magnitudes.as_ref(), settings, runner))
         .transpose()?;
 
     let exchange = spacetime.as_ref().and_then(Tested::done);
@@ -131,10 +131,10 @@ fn clustering(
 
 pub(super) fn exchangeability(
     quakes: &QuakeCatalog,
-    settings: &Settings,
+    mut settings: spacetime::Settings,
     runner: &Runner,
 ) -> Result<Tested<Exchangeability>> {
-    let (events, mut settings) = (quakes.events.len(), settings.spacetime);
+    let events = quakes.events.len();
     if settings.permutations.is_none() {
         if events > MOST_SPACETIME_EVENTS {
             let most = counted(MOST_SPACETIME_EVENTS, "event");

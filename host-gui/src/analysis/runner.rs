@@ -1,6 +1,7 @@
 //! Spreads work over threads, reports its progress and stops it on request.
 
 use std::ops::Range;
+use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 
 use anyhow::{Context as _, Result};
@@ -34,8 +35,8 @@ pub struct Runner {
     /// Leaves out the posterior draws and the CDFs, on which no p-value depends. They take most
     /// of a small catalog's time, and the calibration runs thousands.
     pub p_values_only: bool,
-    pool: rayon::ThreadPool,
-    observer: Box<dyn Observer>,
+    pool: Arc<rayon::ThreadPool>,
+    observer: Arc<dyn Observer>,
 }
 
 impl Runner {
@@ -48,9 +49,19 @@ impl Runner {
         Ok(Self {
             seed,
             p_values_only: false,
-            pool,
-            observer,
+            pool: pool.into(),
+            observer: observer.into(),
         })
+    }
+
+    /// The same threads, seed and observer, with `p_values_only` set.
+    pub fn for_p_values(&self) -> Self {
+        Self {
+            seed: self.seed,
+            p_values_only: true,
+            pool: self.pool.clone(),
+            observer: self.observer.clone(),
+        }
     }
 
     /// Runs `work` on `0..total` in ranges of `step`, and returns each thread's state.

@@ -96,7 +96,11 @@ impl Verdict {
 }
 
 /// A test whose p-value is the least that its replicates can give might be a finding with more.
-fn floor_warnings(times: &Times, spacetime: Option<&Exchangeability>, count: f64) -> Vec<String> {
+pub(super) fn floor_warnings(
+    times: &Times,
+    spacetime: Option<&Exchangeability>,
+    count: f64,
+) -> Vec<String> {
     let (tests, ripley) = (&times.temporal.tests, times.temporal.ripley.as_ref());
     let is_least = |p: f64, replicates| p <= SimulatedP::new(0, replicates).p();
     let simulated = [
@@ -136,7 +140,7 @@ pub(super) fn overall_text(p: f64) -> String {
     format!("{} over all tests", p_phrase(p))
 }
 
-fn looks_in_time(times: &Times, spacetime: Option<&Exchangeability>) -> Vec<Look> {
+pub(super) fn looks_in_time(times: &Times, spacetime: Option<&Exchangeability>) -> Vec<Look> {
     let result = &times.temporal;
     let (tests, changes) = (&result.tests, &result.changes);
     let looks = [
