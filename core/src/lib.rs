@@ -18,6 +18,7 @@ pub mod blocks;
 pub mod cdf;
 pub mod changes;
 pub mod decluster;
+pub mod instrument;
 pub mod magnitudes;
 pub mod poisson;
 pub mod ripley;

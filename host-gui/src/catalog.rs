@@ -3,36 +3,43 @@
 //! Bytes become a [`Table`] of the file's own columns, the columns get [roles](Role), and a
 //! [`Selection`] picks the rows of the [`Catalog`].
 
+mod bounds;
 pub mod calendar;
 mod cell;
 mod checks;
 pub mod clock;
+mod condition;
 mod example;
 mod export;
 pub mod feed;
+mod filter;
 mod format;
 mod input;
 mod join;
+pub mod precise;
 mod pulsars;
 mod reading;
 mod roles;
 mod selection;
 mod source;
+pub mod step;
 mod table;
 mod times;
 mod timescale;
 mod values;
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use anyhow::{Context as _, Result, bail};
 
+pub use bounds::Bounds;
 pub use calendar::DateOrder;
+pub use condition::Condition;
 pub use example::Example;
 pub use export::{CsvWriter, Target};
 pub use format::named as format_named;
 pub use roles::Role;
-pub use selection::{Bounds, LeftOut, Selection};
+pub use selection::{LeftOut, Selection};
 pub use source::Source;
 #[cfg(feature = "internals")]
 pub use source::read as read_table;
@@ -40,6 +47,7 @@ pub use table::Table;
 
 use crate::digits::counted;
 use clock::{Clock, TimeUnit};
+use precise::Precise;
 use reading::Reading;
 use roles::Roles;
 use timescale::TimeScale;
@@ -86,6 +94,9 @@ pub struct Catalog {
     rows: Vec<usize>,
     /// A value for each event, NaN where it is missing.
     values: Vec<(Role, Vec<f64>)>,
+    /// The digits of each event's time that its value leaves out.
+    time_lows: Vec<f64>,
+    step: OnceLock<Option<f64>>,
 }
 
 impl Catalog {
@@ -112,7 +123,7 @@ impl Catalog {
             bail!("it holds no events: give a table with one event a row, or a column of times");
         }
         let roles = Roles::assign(&table, &options.columns)?;
-        let (mut rows, doubts) = selection.matching_rows(&table)?;
+        let (mut rows, doubts) = selection.matching_rows(&table, options)?;
         let not_matching = table.len() - rows.len();
         if roles.time.is_some() {
             checks::one_pulsar(&table, &rows, selection)?;
@@ -149,6 +160,8 @@ impl Catalog {
             roles,
             rows,
             values,
+            time_lows: read.time_lows,
+            step: OnceLock::new(),
         };
         if options.completeness.is_some() {
             (catalog.required(Role::Magnitude)).context("--mc needs magnitudes")?;
@@ -156,8 +169,8 @@ impl Catalog {
         selection.apply(&mut catalog)?;
         catalog.sort_by_time();
         catalog.warnings.extend(checks::warnings(&catalog));
-        if let Some((start, end)) = catalog.span() {
-            catalog.clock = clock.over(end - start);
+        if let Some([start, end]) = catalog.precise_span() {
+            catalog.clock = clock.over(end.since(start));
         }
         Ok(catalog)
     }
@@ -195,6 +208,37 @@ impl Catalog {
                 self.table.column_names()
             )
         })
+    }
+
+    /// An event's time with all its digits. The catalog must have times.
+    pub fn time(&self, event: usize) -> Precise {
+        Precise {
+            high: self.values(Role::Time).unwrap_or_default()[event],
+            low: self.time_lows[event],
+        }
+    }
+
+    /// Each event's time with all its digits; none if the catalog has no times.
+    pub fn precise_times(&self) -> impl Iterator<Item = Precise> + Clone {
+        let highs = self.values(Role::Time).unwrap_or_default().iter();
+        (highs.zip(&self.time_lows)).map(|(&high, &low)| Precise { high, low })
+    }
+
+    /// The step of the clock: the one that the file states, or that to which the times are rounded.
+    pub fn step(&self) -> Option<f64> {
+        *self.step.get_or_init(|| {
+            let stated = self
+                .table
+                .time_step
+                .filter(|_| self.passed_over_times().is_none());
+            step::find(self.precise_times(), self.clock.unit, stated)
+        })
+    }
+
+    /// The file's own column of times, if the user chose another.
+    fn passed_over_times(&self) -> Option<usize> {
+        let own = (self.table.columns.iter()).position(|column| column.role == Some(Role::Time));
+        own.filter(|&own| self.role_of(own) != Some(Role::Time))
     }
 
     /// The values of a role, or an error that says how to name their column.
@@ -236,17 +280,24 @@ impl Catalog {
 
     /// The window's start and end: those given, or else the first and last events' times.
     pub fn span(&self) -> Option<(f64, f64)> {
-        let times = self.values(Role::Time)?;
-        Some((
-            self.bounds.start.or(times.first().copied())?,
-            self.bounds.end.or(times.last().copied())?,
-        ))
+        let [start, end] = self.precise_span()?;
+        Some((start.high, end.high))
+    }
+
+    /// The same with all their digits.
+    pub fn precise_span(&self) -> Option<[Precise; 2]> {
+        let first = self.precise_times().next()?;
+        let last = self.time(self.len() - 1);
+        Some([
+            self.bounds.precise_start().unwrap_or(first),
+            self.bounds.precise_end().unwrap_or(last),
+        ])
     }
 
     /// The number of events that have the same time as the one before.
     pub fn ties(&self) -> usize {
-        let times = self.values(Role::Time).unwrap_or_default();
-        times.windows(2).filter(|pair| pair[0] == pair[1]).count()
+        let pairs = self.precise_times().zip(self.precise_times().skip(1));
+        pairs.filter(|(earlier, later)| earlier == later).count()
     }
 
     /// What became of the rows that are not events, as phrases.
@@ -261,28 +312,42 @@ impl Catalog {
     /// Keeps the events whose value in `role` passes, and returns how many did not.
     fn retain(&mut self, role: Role, passes: impl Fn(f64) -> bool) -> usize {
         let values = self.values(role).unwrap_or_default();
-        if values.iter().all(|&value| passes(value)) {
+        self.keep(Vec::from_iter(values.iter().map(|&value| passes(value))))
+    }
+
+    /// The same for their times.
+    fn retain_times(&mut self, passes: impl Fn(Precise) -> bool) -> usize {
+        self.keep(self.precise_times().map(passes).collect())
+    }
+
+    fn keep(&mut self, passed: Vec<bool>) -> usize {
+        if !passed.contains(&false) {
             return 0;
         }
-        let kept: Vec<_> = (0..values.len()).filter(|&i| passes(values[i])).collect();
+        let kept: Vec<_> = (0..passed.len()).filter(|&i| passed[i]).collect();
         let dropped = self.len() - kept.len();
         self.rearrange(&kept);
         dropped
     }
 
     fn sort_by_time(&mut self) {
-        let Some(times) = self.values(Role::Time).filter(|times| !times.is_sorted()) else {
+        if self.precise_times().is_sorted() {
             return;
-        };
-        let mut order: Vec<_> = (0..times.len()).collect();
-        order.sort_by(|&a, &b| times[a].total_cmp(&times[b]));
+        }
+        let (highs, lows) = (self.values(Role::Time).unwrap_or_default(), &self.time_lows);
+        let mut order: Vec<_> = (0..highs.len()).collect();
+        order.sort_by(|&a, &b| {
+            let by_low = || (lows[a] + 0.0).total_cmp(&(lows[b] + 0.0));
+            highs[a].total_cmp(&highs[b]).then_with(by_low)
+        });
         self.rearrange(&order);
         self.was_sorted = false;
     }
 
     fn rearrange(&mut self, order: &[usize]) {
         self.rows = order.iter().map(|&i| self.rows[i]).collect();
-        for (_, values) in &mut self.values {
+        let lows = Some(&mut self.time_lows).filter(|lows| !lows.is_empty());
+        for values in self.values.iter_mut().map(|(_, values)| values).chain(lows) {
             *values = order.iter().map(|&i| values[i]).collect();
         }
     }

@@ -59,6 +59,27 @@ pub fn p_phrase(p: f64) -> String {
     }
 }
 
+/// Whether a simulated p-value is the least that so many replicates can give. It is then a bound.
+pub fn is_at_floor(p: f64, replicates: u64) -> bool {
+    p * ((replicates + 1) as f64) < 1.5
+}
+
+/// As [`p_text`], marked as a bound if it `is_bound`: `<=0.0005`.
+pub fn bounded_p_text(p: f64, is_bound: bool) -> String {
+    match is_bound && p < 1.0 {
+        true => format!("<={}", p_text(p)),
+        false => p_text(p),
+    }
+}
+
+/// As [`p_phrase`], marked as a bound if it `is_bound`: `p <= 0.005`.
+pub fn bounded_p_phrase(p: f64, is_bound: bool) -> String {
+    match is_bound && (0.001..1.0).contains(&p) {
+        true => format!("p <= {}", p_text(p)),
+        false => p_phrase(p),
+    }
+}
+
 /// A whole number with its thousands marked: `1,556`.
 pub fn grouped(count: u64) -> String {
     with_commas(&count.to_string())

@@ -71,7 +71,7 @@ impl Report {
             .push(Block::Heading(catalog::heading(catalog, timeline)));
         self.warnings.extend_from_slice(&catalog.warnings);
         if let Some(timeline) = timeline {
-            self.warnings.extend_from_slice(&timeline.warnings);
+            self.warnings.extend(timeline.warnings());
         }
     }
 

@@ -19,6 +19,7 @@ pub enum Purpose {
     DeTest = 12,
     Permutation = 20,
     Partition = 21,
+    Dither = 30,
 }
 
 /// A stream of random numbers.

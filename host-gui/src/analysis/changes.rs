@@ -182,7 +182,7 @@ fn model(
     }
     let wanted = marginals && matches!(changes, 1 | 2);
     let marginals = wanted
-        .then(|| corner::tabulate(&window, &mut draws, changes))
+        .then(|| corner::tabulate(window, &mut draws, changes))
         .transpose()?;
     Ok(Model {
         changes,

@@ -260,7 +260,7 @@ fn default_simulations(events: usize, notes: &mut Vec<String>) -> u64 {
 /// Intervals that span unequal numbers of rounding steps have unequal expected counts.
 fn rounding_warning(timeline: &Timeline, intervals: u32) -> Option<String> {
     let (step, events, intervals) = (
-        timeline.resolution?,
+        timeline.resolution.filter(|_| !timeline.dithered)?,
         timeline.events(),
         f64::from(intervals),
     );

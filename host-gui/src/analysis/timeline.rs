@@ -1,11 +1,19 @@
 //! A catalog's events as the temporal statistics see them: in a window, in live time.
 
+mod artefacts;
+mod record;
+mod window;
+
 use anyhow::{Context as _, Result, bail, ensure};
-use evstat_core::{Events, Gap, Window};
+use evstat_core::Events;
 
 use crate::catalog::clock::Clock;
-use crate::catalog::{Bounds, Catalog};
+use crate::catalog::precise::Precise;
+use crate::catalog::{Bounds, Catalog, step};
 use crate::digits::{counted, grouped};
+pub use artefacts::Artefacts;
+use record::Record;
+pub use window::ClockWindow;
 
 const LEAST_EVENTS: usize = 3;
 
@@ -14,17 +22,18 @@ pub struct Timeline {
     pub clock: Clock,
     /// Selected events that have the same time as the one before.
     pub ties: usize,
-    /// The step to which the times appear to be rounded.
+    /// The step of the clock.
     pub resolution: Option<f64>,
+    /// Whether the clock is so coarse that each event is moved to a random time within its tick.
+    pub dithered: bool,
     /// Whether the first event stands for the window's start, and so is not counted.
     pub first_bounds: bool,
     /// Whether the last event stands for the window's end, and so is not counted.
     pub last_bounds: bool,
-    pub warnings: Vec<String>,
-    start: f64,
-    end: f64,
-    gaps: Vec<Gap>,
-    live_duration: f64,
+    pub artefacts: Artefacts,
+    record: Record,
+    seed: u64,
+    window: ClockWindow,
     live_times: Vec<f64>,
 }
 
@@ -34,106 +43,162 @@ impl Timeline {
             true => "widen the window or the selection",
             false => "give a longer catalog",
         };
-        catalog
-            .times()
-            .and_then(|times| Self::of_times(times, &catalog.bounds, catalog.clock, remedy))
-            .with_context(|| catalog.name.clone())
+        let build = || {
+            catalog.times()?;
+            let record = record(
+                catalog.precise_times(),
+                &catalog.bounds,
+                catalog.clock,
+                remedy,
+            )?;
+            Self::of_record(record, catalog.clock, catalog.step(), 1)
+        };
+        build().with_context(|| catalog.name.clone())
     }
 
     /// From sorted times inside the bounds. The `remedy` is for too few of them.
     pub fn of_times(times: &[f64], bounds: &Bounds, clock: Clock, remedy: &str) -> Result<Self> {
-        if times.len() < LEAST_EVENTS {
-            bail!(
-                "too few events: it has {}, and the statistics need at least {LEAST_EVENTS}: \
-                 {remedy}",
-                times.len()
-            );
+        let bounds = Bounds::new(bounds.start, bounds.end, bounds.gaps.clone());
+        let precise = times.iter().map(|&time| Precise::from(time));
+        let record = record(precise.clone(), &bounds, clock, remedy)?;
+        Self::of_record(record, clock, step::find(precise, clock.unit, None), 1)
+    }
+
+    fn of_record(record: Record, clock: Clock, step: Option<f64>, seed: u64) -> Result<Self> {
+        let (mut window, mut live_times) = record.in_live_time()?;
+        let ties = (record.times.windows(2))
+            .filter(|pair| pair[0] == pair[1])
+            .count();
+        // Rounding moves the waits' distribution by up to half the step times the rate. A grid
+        // without a single tie is not from rounding, but the source's own regularity.
+        let rate = live_times.len() as f64 / window.live_duration();
+        let coarse = step.filter(|step| ties > 0 && 0.5 * step * rate > visible(live_times.len()));
+        if let Some(step) = coarse {
+            (window, live_times) = record.dithered(step, seed)?.in_live_time()?;
         }
-        let (first, last) = (times[0], times[times.len() - 1]);
-        ensure!(
-            first < last,
-            "all {} have the same time, {}: check that the right column is read (--column \
-             time=NAME) and that its times are not rounded",
-            counted(times.len(), "event"),
-            clock.time(first)
-        );
-        let (start, end) = (bounds.start.unwrap_or(first), bounds.end.unwrap_or(last));
-        ensure!(
-            (1e-100..1e100).contains(&(end - start)),
-            "the window's length, {:e}, is outside 1e-100 to 1e100: give the times in another unit",
-            end - start
-        );
-        let clip = |gap: &Gap| Gap {
-            start: gap.start.max(start),
-            end: gap.end.min(end),
-        };
-        let gaps: Vec<_> = bounds
-            .gaps
-            .iter()
-            .map(clip)
-            .filter(|g| g.start < g.end)
-            .collect();
-        let window = Window::with_gaps(start, end, &gaps)?;
-        let live_duration = window.live_duration();
-
-        let (first_bounds, last_bounds) = (bounds.start.is_none(), bounds.end.is_none());
-        let inner = &times[usize::from(first_bounds)..times.len() - usize::from(last_bounds)];
-        // Events that tie with a bounding last one lie on the end, which a window excludes.
-        let mut live_times = inner[..inner.partition_point(|&time| time < end)].to_vec();
-        window.events(&mut live_times)?;
-        live_times.resize(inner.len(), live_duration);
-        Events::new(&live_times, live_duration)?;
-
-        let mut timeline = Self {
+        let events = Events::new(&live_times, window.live_duration())?;
+        let rounding = step.filter(|_| coarse.is_none()).unwrap_or(0.0);
+        Ok(Self {
             clock,
-            ties: times.windows(2).filter(|pair| pair[0] == pair[1]).count(),
-            resolution: resolution(times, clock),
-            first_bounds,
-            last_bounds,
-            warnings: Vec::new(),
-            start,
-            end,
-            gaps,
-            live_duration,
+            ties,
+            resolution: step,
+            dithered: coarse.is_some(),
+            first_bounds: record.bounds.start.is_none(),
+            last_bounds: record.bounds.end.is_none(),
+            artefacts: Artefacts::find(events, rounding, &window),
+            record,
+            seed,
+            window,
             live_times,
-        };
-        timeline.warnings.extend(timeline.rounding_warning());
-        Ok(timeline)
+        })
     }
 
     /// The counted events, in live time.
     pub fn events(&self) -> Events<'_> {
-        Events::new(&self.live_times, self.live_duration).expect("checked on construction")
+        Events::new(&self.live_times, self.window.live_duration()).expect("checked on construction")
     }
 
     /// The window, whose `clock_time` turns a live time into the catalog's.
-    pub fn window(&self) -> Window<'_> {
-        Window::with_gaps(self.start, self.end, &self.gaps).expect("checked on construction")
+    pub fn window(&self) -> &ClockWindow {
+        &self.window
     }
 
-    /// Rounding to a step moves the waiting times' distribution by up to about half the step
-    /// times the rate, and ties move it by their share. A test of n events sees a distance of
-    /// about 1/sqrt(n), so a quarter of that can tip it.
-    fn rounding_warning(&self) -> Option<String> {
-        let events = self.events();
-        let count = events.len() as f64;
-        let visible = 0.25 / count.sqrt();
+    /// The same events, with a gap for each likely pause.
+    pub fn without_pauses(&self) -> Result<Self> {
+        let gaps = self.artefacts.pauses.iter().map(|pause| pause.elapsed_gap);
+        let record = self.record.with_gaps(gaps);
+        Self::of_record(record, self.clock, self.resolution, self.seed)
+    }
+
+    /// The same events on a clock that stands still for `dead_time` after each. It tells no dates.
+    pub fn without_dead_time(&self, dead_time: f64) -> Result<Self> {
+        let step = self.resolution.filter(|_| !self.dithered);
+        let times = self.live_times.windows(2).scan(0.0, |time, pair| {
+            let wait = (pair[1] - pair[0] - dead_time).max(0.0);
+            *time += step.map_or(wait, |step| (wait / step).round() * step);
+            Some(*time)
+        });
+        let record = Record {
+            origin: Precise::default(),
+            times: std::iter::once(0.0).chain(times).collect(),
+            bounds: Bounds::default(),
+        };
+        Self::of_record(record, self.clock, step, self.seed)
+    }
+
+    /// Whether ties that the clock does not explain are common enough to fail a test.
+    pub fn has_stray_ties(&self) -> bool {
+        let count = self.live_times.len();
+        !self.dithered && self.ties as f64 / count as f64 > visible(count)
+    }
+
+    /// What the clock and the instrument may have done to a result.
+    pub fn warnings(&self) -> Vec<String> {
         let ties = grouped(self.ties as u64);
-        match self.resolution {
-            Some(step) if 0.5 * step * events.rate() > visible => Some(format!(
-                "The times appear rounded to {}, against a mean wait of {} (ties: {ties}). That \
-                 can drive the waiting-time test and clustering at short widths; use finer \
-                 times if there are any.",
+        let dithered = self.resolution.filter(|_| self.dithered).map(|step| {
+            format!(
+                "The times are rounded to {}, against a mean wait of {} (ties: {ties}). So they \
+                 are dithered: each gets a random place within its step, by --seed, and the \
+                 results are about the source and not the rounding. Nothing shorter than a step \
+                 can show.",
                 self.clock.duration(step),
-                self.clock.duration(1.0 / events.rate())
-            )),
-            _ if self.ties as f64 / count > visible => Some(format!(
+                self.clock.duration(1.0 / self.events().rate())
+            )
+        });
+        let tied = self.has_stray_ties().then(|| {
+            format!(
                 "Some events have the same time as another (ties: {ties}), which reads as \
                  clustering. Check for duplicate rows and rounded times."
-            )),
-            _ => None,
-        }
+            )
+        });
+        let of_instrument = self.artefacts.warnings(self.clock);
+        dithered
+            .into_iter()
+            .chain(tied)
+            .chain(of_instrument)
+            .collect()
     }
+}
+
+/// A test of n events sees a distance of about 1/sqrt(n), so a quarter of that can tip it.
+fn visible(events: usize) -> f64 {
+    0.25 / (events as f64).sqrt()
+}
+
+/// Counts sorted times from the window's start.
+fn record(
+    times: impl Iterator<Item = Precise> + Clone,
+    bounds: &Bounds,
+    clock: Clock,
+    remedy: &str,
+) -> Result<Record> {
+    let first = times.clone().next().unwrap_or_default();
+    let origin = bounds.precise_start().unwrap_or(first);
+    let record = Record {
+        origin,
+        times: times.map(|time| time.since(origin)).collect(),
+        bounds: bounds.since(origin),
+    };
+    let count = record.times.len();
+    if count < LEAST_EVENTS {
+        bail!(
+            "too few events: it has {count}, and the statistics need at least {LEAST_EVENTS}: {remedy}"
+        );
+    }
+    let (start, end) = record.ends();
+    ensure!(
+        record.times[0] < record.times[count - 1],
+        "all {} have the same time, {}: check that the right column is read (--column \
+         time=NAME) and that its times are not rounded",
+        counted(count, "event"),
+        clock.time(first.high)
+    );
+    ensure!(
+        (1e-100..1e100).contains(&(end - start)),
+        "the window's length, {:e}, is outside 1e-100 to 1e100: give the times in another unit",
+        end - start
+    );
+    Ok(record)
 }
 
 /// The coarsest usual step of which every waiting time is a multiple.

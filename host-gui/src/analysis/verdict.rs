@@ -202,7 +202,7 @@ fn of_times(subject: &str, times: &Times, looks: &[Look], count: f64) -> Vec<Str
         {
             sentences.push("The events are more evenly spaced than chance would have them.".into());
         }
-        if !times.timeline.warnings.is_empty() {
+        if times.timeline.has_stray_ties() {
             sentences
                 .push("Tied or rounded times may be part of the cause: see the warning.".into());
         }

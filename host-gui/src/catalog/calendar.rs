@@ -69,7 +69,8 @@ pub fn parse(text: &str, order: Option<DateOrder>) -> Option<f64> {
     Some(day + seconds.unwrap_or(0.0) / SECONDS_PER_DAY)
 }
 
-fn day_and_seconds(text: &str, order: Option<DateOrder>) -> Option<(f64, Option<f64>)> {
+/// As [`parse`], with the day apart from its seconds, if the text has any.
+pub fn day_and_seconds(text: &str, order: Option<DateOrder>) -> Option<(f64, Option<f64>)> {
     if let Some((day, seconds)) = usual_stamp(text) {
         return Some((day, Some(seconds)));
     }

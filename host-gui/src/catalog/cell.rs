@@ -10,6 +10,7 @@ use anyhow::Result;
 
 pub use quantity::QuantityReader;
 
+use super::precise::Precise;
 use super::table::{Cells, Table};
 
 /// Whether the text is one of the usual spellings of "no value".
@@ -185,6 +186,15 @@ impl<'a> NumberReader<'a> {
             None => "is not a finite number: correct it",
         };
         Err(self.bad(row, complaint))
+    }
+
+    /// The same with all its digits.
+    pub fn precise(&self, row: usize) -> Result<Precise> {
+        let value = self.number(row)?;
+        Ok(match &self.table.columns[self.column].cells {
+            Cells::Numbers(_) => value.into(),
+            Cells::Text(cells) => Precise::of_decimal(cells.get(row), value),
+        })
     }
 
     /// An error that names the row's cell.

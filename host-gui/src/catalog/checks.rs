@@ -7,9 +7,10 @@ use std::ops::RangeInclusive;
 use anyhow::{Result, ensure};
 use rayon::prelude::*;
 
+use super::condition::{Condition, Operator};
 use super::pulsars::{self, Pulsars};
 use super::{Catalog, Role, Selection, Table, cell};
-use crate::digits::counted;
+use crate::digits::{counted, grouped};
 
 const PLAUSIBLE: [(Role, RangeInclusive<f64>); 8] = [
     (Role::Latitude, -90.0..=90.0),
@@ -36,8 +37,29 @@ pub fn warnings(catalog: &Catalog) -> Vec<String> {
             range.end()
         ))
     });
-    let others = [repeated_ids(catalog), old_equinox(catalog)];
+    let others = [
+        repeated_ids(catalog),
+        old_equinox(catalog),
+        most_dropped(catalog),
+    ];
     implausible.chain(others.into_iter().flatten()).collect()
+}
+
+/// A window in the wrong unit or zone, or sessions that miss their events, leave few.
+fn most_dropped(catalog: &Catalog) -> Option<String> {
+    let (outside, in_gaps) = (catalog.left_out.outside_window, catalog.left_out.in_gaps);
+    let (cause, flags) = match outside > in_gaps {
+        true => ("The window leaves", "--start and --end"),
+        false => ("The gaps leave", "the gaps"),
+    };
+    (outside + in_gaps > catalog.len()).then(|| {
+        format!(
+            "{cause} out most of the events: {} of {} are kept. If that is not meant, check \
+             {flags}.",
+            grouped(catalog.len() as u64),
+            grouped((catalog.len() + outside + in_gaps) as u64)
+        )
+    })
 }
 
 fn old_equinox(catalog: &Catalog) -> Option<String> {
@@ -81,7 +103,9 @@ fn repeated_ids(catalog: &Catalog) -> Option<String> {
 
 /// Refuses to pool the events of several pulsars, unless the user chose them.
 pub fn one_pulsar(table: &Table, rows: &[usize], selection: &Selection) -> Result<()> {
-    let is_chosen = |(name, _): &(String, String)| pulsars::is_chosen_by(table, name);
+    let is_chosen = |condition: &Condition| {
+        condition.operator == Operator::Equal && pulsars::is_chosen_by(table, &condition.column)
+    };
     if pulsars::name_columns(table).is_empty() || selection.matches.iter().any(is_chosen) {
         return Ok(());
     }

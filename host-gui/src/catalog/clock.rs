@@ -6,6 +6,7 @@ use anyhow::Result;
 
 use super::calendar::{self, JD_OF_MJD_ZERO, MJD_OF_UNIX_ZERO, SECONDS_PER_DAY, SECONDS_PER_YEAR};
 use super::cell;
+use super::precise::Precise;
 use super::timescale::TimeScale;
 use crate::digits::{significant, trimmed};
 use crate::usage::Usage;
@@ -198,6 +199,14 @@ impl Clock {
         format!("{number} {name}{plural}")
     }
 
+    /// The same, but in days where the catalog counts them, as its user does: `2,264 days`.
+    pub fn duration_in_own_unit(self, duration: f64) -> String {
+        match self.unit.seconds() == Some(SECONDS_PER_DAY) && duration >= 2.0 {
+            true => format!("{} days", trimmed(duration, 4)),
+            false => self.duration(duration),
+        }
+    }
+
     /// A unit for an axis of such durations: its length in catalog units, and its name.
     pub fn duration_unit(self, duration: f64) -> (f64, String) {
         let named = self
@@ -252,15 +261,32 @@ impl Clock {
 
     /// Reads a date, or a number in the catalog's unit.
     pub fn parse_time(self, text: &str) -> Result<f64, Usage> {
+        Ok(self.parse_precise(text)?.high)
+    }
+
+    /// The same with all its digits.
+    pub fn parse_precise(self, text: &str) -> Result<Precise, Usage> {
         if let Some(number) = cell::number(text.trim()) {
-            return Ok(number);
+            return Ok(Precise::of_decimal(text.trim(), number));
         }
-        let mjd = calendar::parse(text.trim(), None).ok_or_else(|| {
+        let (day, seconds) = calendar::day_and_seconds(text.trim(), None).ok_or_else(|| {
             Usage(format!(
                 "\"{text}\" is not a time: write a number, or a date as 2024-01-31T12:00"
             ))
         })?;
-        self.unit.time_at(mjd).ok_or_else(|| {
+        let seconds = seconds.unwrap_or(0.0);
+        let mjd = Precise::of_day(day, seconds);
+        let time = match self.unit {
+            TimeUnit::Mjd => Some(mjd),
+            TimeUnit::Jd => Some(mjd.plus(JD_OF_MJD_ZERO)),
+            TimeUnit::Unix => {
+                let whole = (day - MJD_OF_UNIX_ZERO) * SECONDS_PER_DAY + seconds.floor();
+                let nanoseconds = ((seconds - seconds.floor()) * 1e9).round();
+                Some(Precise::from(whole).plus(nanoseconds / 1e9))
+            }
+            unit => unit.time_at(mjd.high).map(Precise::from),
+        };
+        time.ok_or_else(|| {
             Usage(format!(
                 "\"{text}\" is a date, but the catalog's times are not: give a number, or say \
                  what they count with --time-unit mjd, jd, unix or year"

@@ -70,11 +70,7 @@ fn crab() -> Table {
             column("mjd", "mjd", Role::Time, CRAB.map(|(epoch, _)| epoch)),
             column("size", "ppb", Role::Size, CRAB.map(|(_, size)| size)),
         ],
-        bounds: Bounds {
-            start: Some(45028.0),
-            end: Some(58380.0),
-            gaps: Vec::new(),
-        },
+        bounds: Bounds::new(Some(45028.0), Some(58380.0), Vec::new()),
         notes: vec![
             "From the Jodrell Bank glitch catalogue (Espinoza et al. 2011), with the glitches \
              and window of Carlin, Melatos & Vukcevic."

@@ -116,7 +116,7 @@ impl Recording {
         selection: &Selection,
     ) -> Result<Self> {
         let clock = Clock::new(bare_unit(options), 0.0);
-        let (rows, warnings) = selection.matching_rows(table)?;
+        let (rows, warnings) = selection.matching_rows(table, options)?;
         let reader = NumberReader::new(table, column);
         let rows = rows
             .into_iter()

@@ -79,6 +79,7 @@ fn append(whole: &mut Table, mut part: Table, name: &str, remarks: &mut Vec<Stri
         same_origin && whole.columns.iter().all(same_scale),
         "their times have different origins or time scales: analyse them apart"
     );
+    whole.time_step = (whole.time_step.zip(part.time_step)).map(|(one, other)| one.max(other));
     let (rows, added) = (whole.len(), part.len());
     let differ = format!(
         "one has {} and the other {}",
@@ -192,9 +193,5 @@ fn window(windows: &[Bounds]) -> Result<Bounds> {
         gaps.extend_from_slice(own);
         reached = end;
     }
-    Ok(Bounds {
-        start: Some(start),
-        end: Some(reached),
-        gaps,
-    })
+    Ok(Bounds::new(Some(start), Some(reached), gaps))
 }

@@ -1,12 +1,12 @@
 //! Which rows of a table are the events to analyse.
 
 use anyhow::{Result, bail, ensure};
-use evstat_core::Gap;
 use serde::Serialize;
 
 use super::clock::Clock;
-use super::pulsars::{self, Pulsars};
-use super::{Catalog, Role, Table, cell};
+use super::condition::{Condition, Limit};
+use super::precise::Precise;
+use super::{Bounds, Catalog, ReadOptions, Role, Table, filter};
 use crate::digits::counted;
 use crate::usage::Usage;
 
@@ -20,17 +20,7 @@ pub struct Selection {
     pub min_magnitude: Option<f64>,
     /// In the unit of the catalog's column.
     pub min_energy: Option<f64>,
-    /// Columns and values. A row must match one value of each column named.
-    pub matches: Vec<(String, String)>,
-}
-
-/// What is known of the observation window, in the catalog's unit.
-#[derive(Clone, Debug, Default)]
-pub struct Bounds {
-    pub start: Option<f64>,
-    pub end: Option<f64>,
-    /// In order and apart.
-    pub gaps: Vec<Gap>,
+    pub matches: Vec<Condition>,
 }
 
 /// How many rows were left out. Each counts under the first reason that applies.
@@ -64,36 +54,12 @@ impl LeftOut {
 impl Selection {
     /// The rows that pass `matches`, and warnings. Others are never interpreted, so they may hold
     /// anything.
-    pub(super) fn matching_rows(&self, table: &Table) -> Result<(Vec<usize>, Vec<String>)> {
-        let (mut rows, mut warnings): (Vec<_>, _) = ((0..table.len()).collect(), Vec::new());
-        let (names, matches): (Vec<_>, Vec<_>) =
-            (self.matches.iter()).partition(|(name, _)| pulsars::is_chosen_by(table, name));
-        if !names.is_empty() {
-            let names: Vec<_> = names.iter().map(|(_, value)| value.as_str()).collect();
-            (rows, warnings) = Pulsars::among(table, &rows).choose(&names)?;
-        }
-        let columns = matches.iter().map(|(name, _)| table.find(name));
-        let columns = columns.collect::<Result<Vec<_>>>()?;
-        for (&column, (name, value)) in columns.iter().zip(&matches) {
-            let wanted: Vec<_> = (columns.iter().zip(&matches))
-                .filter(|&(&other, _)| other == column)
-                .map(|(_, (_, value))| (value, cell::number(value)))
-                .collect();
-            let example = table.columns[column].text(rows[0]);
-            rows.retain(|&row| {
-                let text = table.columns[column].text(row);
-                wanted.iter().any(|&(value, number)| {
-                    text.eq_ignore_ascii_case(value)
-                        || (number.is_some_and(|n| n.abs() < 1e15) && cell::number(&text) == number)
-                })
-            });
-            ensure!(
-                !rows.is_empty(),
-                "no row matches --where {name}={value}: give a value that the column holds, \
-                 such as {example:?}"
-            );
-        }
-        Ok((rows, warnings))
+    pub(super) fn matching_rows(
+        &self,
+        table: &Table,
+        options: &ReadOptions,
+    ) -> Result<(Vec<usize>, Vec<String>)> {
+        filter::matching_rows(table, &self.matches, options)
     }
 
     /// Applies the limits of magnitude and energy, and the window.
@@ -108,6 +74,7 @@ impl Selection {
             catalog.times()?;
         }
         let bounds = self.bounds(&window_of_file(catalog), catalog.clock)?;
+        let bounds = snapped(&bounds, catalog);
         keep_window(catalog, &bounds)?;
         catalog.bounds = bounds;
         Ok(())
@@ -116,45 +83,38 @@ impl Selection {
     /// The user's bounds replace the file's, and the gaps of both are joined.
     pub(super) fn bounds(&self, of_file: &Bounds, clock: Clock) -> Result<Bounds, Usage> {
         let parse =
-            |text: &Option<String>| text.as_deref().map(|t| clock.parse_time(t)).transpose();
-        let start = parse(&self.start)?.or(of_file.start);
-        let end = parse(&self.end)?.or(of_file.end);
+            |text: &Option<String>| text.as_deref().map(|t| clock.parse_precise(t)).transpose();
+        let start = parse(&self.start)?.or(of_file.precise_start());
+        let end = parse(&self.end)?.or(of_file.precise_end());
         if let (Some(start), Some(end)) = (start, end)
             && end <= start
         {
             let fault = if end == start { "empty" } else { "reversed" };
-            let shown = |text: &Option<String>, time: f64| text.clone().unwrap_or(time.to_string());
+            let shown = |text: &Option<String>, time: Precise| {
+                text.clone().unwrap_or(time.high.to_string())
+            };
             return Err(Usage(format!(
                 "the window from {} to {} is {fault}: --end must come after --start",
                 shown(&self.start, start),
                 shown(&self.end, end)
             )));
         }
-        let mut gaps = of_file.gaps.clone();
+        let mut gaps = Vec::from_iter(of_file.precise_gaps());
         for (from, to) in &self.gaps {
-            let (start, end) = (clock.parse_time(from)?, clock.parse_time(to)?);
+            let (start, end) = (clock.parse_precise(from)?, clock.parse_precise(to)?);
             if end <= start {
                 return Err(Usage(format!("--gap {from},{to} must end after it starts")));
             }
-            gaps.push(Gap { start, end });
+            gaps.push([start, end]);
         }
-        gaps.sort_by(|a, b| a.start.total_cmp(&b.start));
-        gaps.dedup_by(|next, kept| {
-            let overlaps = next.start <= kept.end;
-            if overlaps {
-                kept.end = kept.end.max(next.end);
-            }
-            overlaps
-        });
-        Ok(Bounds { start, end, gaps })
+        Ok(Bounds::precise(start, end, gaps))
     }
 }
 
 /// The file's window, unless it belongs to other times than those that the user chose.
 fn window_of_file(catalog: &mut Catalog) -> Bounds {
     let table = &catalog.table;
-    let own = (table.columns.iter()).position(|column| column.role == Some(Role::Time));
-    let passed_over = own.filter(|&own| catalog.role_of(own) != Some(Role::Time));
+    let passed_over = catalog.passed_over_times();
     let Some(own) = passed_over.filter(|_| table.bounds.start.is_some()) else {
         return table.bounds.clone();
     };
@@ -178,12 +138,14 @@ fn keep_magnitudes(catalog: &mut Catalog, least: f64) -> Result<()> {
          --column magnitude=NAME",
         catalog.table.column_names()
     );
+    let limit = Limit::new(least);
     ensure!(
-        largest >= least,
+        limit.is_reached_by(largest),
         "no event reaches magnitude {least}: lower --min-mag, as the largest is {largest}"
     );
     catalog.left_out.no_magnitude = catalog.retain(Role::Magnitude, |value| !value.is_nan());
-    catalog.left_out.below_magnitude = catalog.retain(Role::Magnitude, |value| value >= least);
+    catalog.left_out.below_magnitude =
+        catalog.retain(Role::Magnitude, |value| limit.is_reached_by(value));
     Ok(())
 }
 
@@ -193,21 +155,42 @@ fn keep_energies(catalog: &mut Catalog, least: f64) -> Result<()> {
         !largest.is_nan(),
         "no event has an energy: leave out --min-energy"
     );
+    let limit = Limit::new(least);
     ensure!(
-        largest >= least,
+        limit.is_reached_by(largest),
         "no event reaches energy {least}: lower --min-energy, as the largest is {largest}"
     );
     catalog.left_out.no_energy = catalog.retain(Role::Energy, |value| !value.is_nan());
-    catalog.left_out.below_energy = catalog.retain(Role::Energy, |value| value >= least);
+    catalog.left_out.below_energy =
+        catalog.retain(Role::Energy, |value| limit.is_reached_by(value));
     Ok(())
+}
+
+/// A bound that names an event's time to double precision means that time, unless the events are
+/// so close that the further digits count.
+fn snapped(bounds: &Bounds, catalog: &Catalog) -> Bounds {
+    let (first, last) = range(catalog.values(Role::Time).unwrap_or_default());
+    if catalog.table.has_binary_times() {
+        return bounds.map(|bound| bound.high.into());
+    }
+    let negligible = 1e-6 * (last - first) / catalog.len() as f64;
+    bounds.map(|bound| {
+        let is_meant =
+            |time: &Precise| time.high == bound.high && time.since(bound).abs() <= negligible;
+        catalog.precise_times().find(is_meant).unwrap_or(bound)
+    })
 }
 
 fn keep_window(catalog: &mut Catalog, bounds: &Bounds) -> Result<()> {
     let Some((first, last)) = catalog.values(Role::Time).map(range) else {
         return Ok(());
     };
-    let window = bounds.start.unwrap_or(f64::NEG_INFINITY)..bounds.end.unwrap_or(f64::INFINITY);
-    catalog.left_out.outside_window = catalog.retain(Role::Time, |time| window.contains(&time));
+    let (start, end) = (bounds.precise_start(), bounds.precise_end());
+    if start.is_some() || end.is_some() {
+        catalog.left_out.outside_window = catalog.retain_times(|time| {
+            start.is_none_or(|start| start <= time) && end.is_none_or(|end| time < end)
+        });
+    }
     if catalog.rows.is_empty() {
         let clock = catalog.clock.over(last - first);
         let mut span = format!("{} to {}", clock.time(first), clock.time(last));
@@ -224,10 +207,13 @@ fn keep_window(catalog: &mut Catalog, bounds: &Bounds) -> Result<()> {
             counted(catalog.left_out.outside_window, "event")
         );
     }
-    catalog.left_out.in_gaps = catalog.retain(Role::Time, |time| {
-        let next = bounds.gaps.partition_point(|gap| gap.end <= time);
-        bounds.gaps.get(next).is_none_or(|gap| time < gap.start)
-    });
+    let gaps = Vec::from_iter(bounds.precise_gaps());
+    if !gaps.is_empty() {
+        catalog.left_out.in_gaps = catalog.retain_times(|time| {
+            let next = gaps.partition_point(|&[_, end]| end <= time);
+            gaps.get(next).is_none_or(|&[start, _]| time < start)
+        });
+    }
     ensure!(
         !catalog.rows.is_empty(),
         "every event lies in a gap: check --gap"

@@ -23,6 +23,8 @@ pub struct Table {
     pub time_scales: Vec<(String, TimeScale)>,
     /// The MJD from which times that are not tied to the calendar count, if the file states it.
     pub time_origin: Option<f64>,
+    /// The step of the clock, if the file states it.
+    pub time_step: Option<f64>,
     /// Whether the format implies that a comma in a number is the decimal mark.
     pub decimal_comma: bool,
     /// Sentences for the user: credit, and what was skipped or assumed.
@@ -121,6 +123,12 @@ impl Table {
 
     pub fn is_empty(&self) -> bool {
         self.len() == 0
+    }
+
+    /// Whether the format gives its times as doubles, which have no further digits.
+    pub(super) fn has_binary_times(&self) -> bool {
+        let mut times = (self.columns.iter()).filter(|column| column.role == Some(Role::Time));
+        times.any(|column| matches!(column.cells, Cells::Numbers(_)))
     }
 
     pub fn time_scale(&self, column: &str) -> Option<TimeScale> {

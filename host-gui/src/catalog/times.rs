@@ -8,9 +8,10 @@ use anyhow::{Result, bail};
 
 pub use columns::TimeColumns;
 
-use super::calendar::{self, DateOrder, SECONDS_PER_DAY};
+use super::calendar::{self, DateOrder};
 use super::cell::{self, NumberReader, sample};
 use super::clock::TimeUnit;
+use super::precise::Precise;
 use super::{ReadOptions, Role, Table, roles};
 use crate::digits::counted;
 use crate::usage::Usage;
@@ -94,43 +95,55 @@ impl<'a> TimeReader<'a> {
 
     fn counts_to_twelve(&self) -> bool {
         let mut times = (0..self.table.len()).filter_map(|row| self.as_written(row).ok());
-        times.all(|time| (1..=12).contains(&hour(time)))
+        times.all(|time| (1..=12).contains(&hour(time.high)))
     }
 
     pub fn time(&self, row: usize) -> Result<f64> {
+        Ok(self.precise(row)?.high)
+    }
+
+    /// The row's time, with all its digits.
+    pub fn precise(&self, row: usize) -> Result<Precise> {
         let time = self.as_written(row)?;
         let Some(column) = self.half_of_day else {
             return Ok(time);
         };
-        let morning = if hour(time) == 12 { time - 0.5 } else { time };
+        let morning = if hour(time.high) == 12 {
+            time.plus(-0.5)
+        } else {
+            time
+        };
         match roles::key(&self.table.columns[column].text(row)).as_str() {
             "am" => Ok(morning),
-            "pm" => Ok(morning + 0.5),
+            "pm" => Ok(morning.plus(0.5)),
             _ => Err(self.bad(row, column, "AM or PM")),
         }
     }
 
-    fn as_written(&self, row: usize) -> Result<f64> {
-        let (day, clock) = match self.columns {
+    fn as_written(&self, row: usize) -> Result<Precise> {
+        let ((day, seconds), clock) = match self.columns {
             TimeColumns::Numbers(column) => return self.number(row, *column),
             TimeColumns::Dates(dates, clock) => {
-                let day = calendar::parse(&self.table.columns[*dates].text(row), self.order);
+                let text = self.table.columns[*dates].text(row);
+                let date = calendar::day_and_seconds(&text, self.order);
                 (
-                    day.ok_or_else(|| self.bad(row, *dates, "a valid date"))?,
+                    date.ok_or_else(|| self.bad(row, *dates, "a valid date"))?,
                     clock,
                 )
             }
-            TimeColumns::Parts(parts, clock) => (self.day_in_parts(row, *parts)?, clock),
-            TimeColumns::Ordinal(parts, clock) => (self.day_of_year(row, *parts)?, clock),
+            TimeColumns::Parts(parts, clock) => ((self.day_in_parts(row, *parts)?, None), clock),
+            TimeColumns::Ordinal(parts, clock) => ((self.day_of_year(row, *parts)?, None), clock),
         };
-        Ok(day + self.seconds_of_day(row, clock)? / SECONDS_PER_DAY)
+        let seconds = seconds.unwrap_or(0.0) + self.seconds_of_day(row, clock)?;
+        Ok(Precise::of_day(day, seconds))
     }
 
-    fn number(&self, row: usize, column: usize) -> Result<f64> {
+    fn number(&self, row: usize, column: usize) -> Result<Precise> {
         let text = || self.table.columns[column].text(row);
-        match self.date[0].number(row) {
-            Ok(time) if time.is_nan() => Err(self.bad(row, column, "a time")),
-            Ok(time) => Ok(time / self.ticks),
+        match self.date[0].precise(row) {
+            Ok(time) if time.high.is_nan() => Err(self.bad(row, column, "a time")),
+            Ok(time) if self.ticks == 1.0 => Ok(time),
+            Ok(time) => Ok(time.divided_by(self.ticks)),
             Err(_) if calendar::resembles_date(&text()) => {
                 let complaint = "is no date that evstat reads: write it as 2024-01-31T12:00:00, \
                                  with the year in full";

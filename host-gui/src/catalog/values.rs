@@ -15,6 +15,8 @@ const ROWS_FOR_A_THREAD: usize = 20_000;
 pub struct Values {
     /// For each role a value a row, NaN where it is missing.
     pub columns: Vec<(Role, Vec<f64>)>,
+    /// The digits of each time that its value leaves out.
+    pub time_lows: Vec<f64>,
     pub unit: TimeUnit,
     pub warnings: Vec<String>,
     pub skipped: Skipped,
@@ -37,7 +39,7 @@ pub fn read(
     options: &ReadOptions,
 ) -> Result<Values> {
     let (mut unit, mut warnings) = (TimeUnit::Unknown, Vec::new());
-    let chosen: &[usize] = rows;
+    let (chosen, mut time_lows): (&[usize], _) = (rows, Vec::new());
     let numbers = || {
         let columns = roles.others.iter().filter(|(role, _)| *role != Role::Id);
         columns
@@ -50,8 +52,11 @@ pub fn read(
         };
         let reader = TimeReader::new(table, columns, options, &mut warnings)?;
         unit = reader.unit;
+        time_lows.reserve_exact(chosen.len());
         Ok(Some(Read::of(Role::Time, chosen, options, |row| {
-            reader.time(row)
+            let time = reader.precise(row);
+            time_lows.push(time.as_ref().map_or(0.0, |time| time.low));
+            Ok(time?.high)
         })))
     };
     let (times, numbers) = match chosen.len() >= ROWS_FOR_A_THREAD {
@@ -77,6 +82,7 @@ pub fn read(
         reading.bad_row(fault)?;
         reading.skipped.rows = bad.len();
         remove(rows, &bad);
+        remove(&mut time_lows, &bad);
         reads
             .iter_mut()
             .for_each(|read| remove(&mut read.values, &bad));
@@ -87,6 +93,7 @@ pub fn read(
         .collect();
     Ok(Values {
         columns,
+        time_lows,
         unit,
         warnings,
         skipped: reading.skipped,
@@ -113,7 +120,7 @@ impl Read {
         role: Role,
         rows: &[usize],
         options: &ReadOptions,
-        value: impl Fn(usize) -> Result<f64>,
+        mut value: impl FnMut(usize) -> Result<f64>,
     ) -> Self {
         let mut read = Self {
             role,

@@ -10,7 +10,7 @@ use crate::analysis::runner::{Observer, Runner};
 use crate::analysis::timeline::Timeline;
 use crate::catalog::clock::TimeUnit;
 use crate::catalog::{
-    Catalog, DateOrder, Example, ReadOptions, Role, Selection, Source, format_named,
+    Catalog, Condition, DateOrder, Example, ReadOptions, Role, Selection, Source, format_named,
 };
 use crate::report::Report;
 
@@ -96,10 +96,14 @@ pub struct InputFlags {
     #[arg(help_heading = "Catalog")]
     min_energy: Option<f64>,
 
-    /// Keep matching rows; may be repeated
-    #[arg(long = "where", value_name = "COLUMN=VALUE", value_parser = assignment)]
-    #[arg(help_heading = "Catalog")]
-    matches: Vec<(String, String)>,
+    /// Keep the rows that meet a condition, such as 'type!=blast' or 'depth<=30'. OP is =, !=, <,
+    /// <=, > or >=; may be repeated
+    #[arg(
+        long = "where",
+        value_name = "COLUMN OP VALUE",
+        help_heading = "Catalog"
+    )]
+    matches: Vec<Condition>,
 
     /// Name or number the column of a role: time, latitude, longitude, depth, magnitude, ra,
     /// dec, glon, glat, energy, size or id
@@ -203,11 +207,8 @@ impl InputFlags {
             report.setting("gap", gaps.collect::<Vec<_>>());
         }
         if !self.matches.is_empty() {
-            let pairs = self
-                .matches
-                .iter()
-                .map(|(column, value)| format!("{column}={value}"));
-            report.setting("where", pairs.collect::<Vec<_>>());
+            let conditions = self.matches.iter().map(Condition::to_string);
+            report.setting("where", conditions.collect::<Vec<_>>());
         }
     }
 }

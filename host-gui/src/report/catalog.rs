@@ -32,6 +32,8 @@ pub fn section(catalog: &Catalog, timeline: Option<&Timeline>) -> Value {
             .collect();
         section["live_time"] = window.live_duration().into();
         section["resolution"] = timeline.resolution.into();
+        section["dithered"] = timeline.dithered.into();
+        section["instrument"] = json!(timeline.artefacts);
     }
     section
 }
@@ -39,10 +41,10 @@ pub fn section(catalog: &Catalog, timeline: Option<&Timeline>) -> Value {
 pub fn heading(catalog: &Catalog, timeline: Option<&Timeline>) -> String {
     let clock = catalog.clock;
     let mut title = format!("{}: {}", catalog.name, counted(catalog.len(), "event"));
-    if let Some((start, end)) = catalog.span() {
-        title += &format!(", {} to {}", clock.time(start), clock.time(end));
+    if let Some([start, end]) = catalog.precise_span() {
+        title += &format!(", {} to {}", clock.time(start.high), clock.time(end.high));
         if clock.unit != TimeUnit::Unknown && end > start {
-            title += &format!(" ({})", clock.duration(end - start));
+            title += &format!(" ({})", clock.duration(end.since(start)));
         }
     }
     let mut remarks = catalog.table.notes.clone();

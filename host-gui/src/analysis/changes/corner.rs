@@ -3,9 +3,10 @@
 use std::ops::Range;
 
 use anyhow::Result;
-use evstat_core::Window;
 use evstat_core::changes::{Draws, Parameter};
 use serde::Serialize;
+
+use crate::analysis::timeline::ClockWindow;
 
 const BINS: usize = 40;
 /// An axis spans this much of its parameter's posterior.
@@ -35,7 +36,7 @@ pub struct Joint {
     pub mass: Vec<Vec<f64>>,
 }
 
-pub fn tabulate(window: &Window<'_>, draws: &mut Draws<'_>, changes: usize) -> Result<Corner> {
+pub fn tabulate(window: &ClockWindow, draws: &mut Draws<'_>, changes: usize) -> Result<Corner> {
     let rates = (0..=changes).map(|index| (Parameter::Rate(index), format!("rate_{index}")));
     let times = (0..changes).map(|index| (Parameter::Time(index), format!("time_{}", index + 1)));
     let mut axes: Vec<(Parameter, Range<f64>)> = Vec::new();

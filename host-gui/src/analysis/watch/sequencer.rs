@@ -201,7 +201,9 @@ impl Sequencer {
     }
 
     fn refusal(&self, time: f64) -> Option<Fate> {
-        let Bounds { start, end, gaps } = &self.bounds;
+        let Bounds {
+            start, end, gaps, ..
+        } = &self.bounds;
         let in_gap = || gaps.iter().any(|gap| (gap.start..gap.end).contains(&time));
         if end.is_some_and(|end| time >= end) {
             Some(Fate::AfterEnd)

@@ -7,8 +7,8 @@ use evstat_core::stream::Detector;
 use serde::{Deserialize, Serialize};
 
 use super::{Plan, Sequencer, Settings, Watch};
-use crate::catalog::Selection;
 use crate::catalog::feed::{Row, Shape};
+use crate::catalog::{Condition, Selection};
 use crate::usage::Usage;
 
 const MARK: &str = "evstat-watch-state ";
@@ -19,7 +19,7 @@ const DAMAGED: &str = "it is corrupt or truncated: restore a copy, or remove it 
 struct State {
     plan: Plan,
     min_mag: Option<f64>,
-    matches: Vec<(String, String)>,
+    matches: Vec<Condition>,
     sequencer: Sequencer,
     checkpoint: Vec<u8>,
 }

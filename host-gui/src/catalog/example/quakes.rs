@@ -64,11 +64,7 @@ pub fn table() -> Result<Table> {
             column("id", None, Some(Role::Id), ids),
             column("parent", None, None, parents),
         ],
-        bounds: Bounds {
-            start: Some(start),
-            end: Some(end),
-            gaps: Vec::new(),
-        },
+        bounds: Bounds::new(Some(start), Some(end), Vec::new()),
         notes: vec![
             "Simulated, not observed: a steady background with aftershocks (ETAS). \
              --where parent=0 keeps the true background."

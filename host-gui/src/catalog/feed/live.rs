@@ -7,6 +7,8 @@ use anyhow::{Context as _, Result, anyhow, bail, ensure};
 use super::{CountColumn, Row, RowKind, Shape, bare_unit, bin};
 use crate::catalog::cell::NumberReader;
 use crate::catalog::clock::Clock;
+use crate::catalog::condition::Limit;
+use crate::catalog::filter::{self, NoMatch};
 use crate::catalog::format::delimited::LatestRow;
 use crate::catalog::roles::Roles;
 use crate::catalog::times::{TimeColumns, TimeReader};
@@ -34,7 +36,7 @@ pub struct Live<R> {
     first_is_due: bool,
     time: Option<TimeColumns>,
     counts: Option<usize>,
-    magnitude: Option<(usize, f64)>,
+    magnitude: Option<(usize, Limit)>,
     options: ReadOptions,
     selection: Selection,
 }
@@ -77,11 +79,9 @@ impl<R: BufRead> Live<R> {
                 .iter()
                 .find(|(role, _)| *role == Role::Magnitude);
             let found = found.ok_or_else(|| missing(Role::Magnitude));
-            found.map(|&(_, column)| (column, least))
+            found.map(|&(_, column)| (column, Limit::new(least)))
         });
-        for (column, _) in &selection.matches {
-            table.find(column)?;
-        }
+        filter::check(table, &selection.matches, &options)?;
         let clock = Clock::new(unit, 0.0);
         Ok(Some(Self {
             shape: Shape {
@@ -120,9 +120,10 @@ impl<R: BufRead> Live<R> {
         }
         let table = &self.latest.table;
         // One row is too little to match a pulsar by its position, which comes with a warning.
-        let matched = self.selection.matching_rows(table);
-        if !matched.is_ok_and(|(_, warnings)| warnings.is_empty()) {
-            return Ok(Some(Line::LeftOut));
+        match self.selection.matching_rows(table, &self.options) {
+            Ok((_, warnings)) if warnings.is_empty() => {}
+            Err(error) if !error.is::<NoMatch>() => return Ok(Some(Line::Bad(error))),
+            _ => return Ok(Some(Line::LeftOut)),
         }
         let time = self.time.as_ref().map(|columns| {
             TimeReader::new(table, columns, &self.options, &mut Vec::new())?.time(0)
@@ -138,9 +139,9 @@ impl<R: BufRead> Live<R> {
     }
 
     fn event(&self, time: f64) -> Line {
-        if let Some((column, least)) = self.magnitude {
-            match NumberReader::new(&self.latest.table, column).number(0) {
-                Ok(magnitude) if magnitude >= least => {}
+        if let Some((column, least)) = &self.magnitude {
+            match NumberReader::new(&self.latest.table, *column).number(0) {
+                Ok(magnitude) if least.is_reached_by(magnitude) => {}
                 Ok(_) => return Line::LeftOut,
                 Err(error) => return Line::Bad(error),
             }

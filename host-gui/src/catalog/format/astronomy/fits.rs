@@ -78,6 +78,9 @@ fn table(units: &[Hdu<'_>], hdu: &Hdu<'_>) -> Result<Table> {
                 let (bounds, note) = window::read(units, keywords, &axis)?;
                 table.bounds = bounds;
                 table.time_origin = axis.origin;
+                // A damaged TIMEDEL is no reason to refuse the events.
+                let step = keywords.moment("TIMEDEL").ok().flatten();
+                table.time_step = step.map(|step| step * (axis.keyword_seconds / axis.seconds));
                 table.notes.extend(note);
             }
             (axis.unit, Cells::Numbers(axis.times))

@@ -199,9 +199,9 @@ fn bounds(mut good: Intervals, times: &[f64]) -> Bounds {
         start: pair[0].1,
         end: pair[1].0,
     };
-    Bounds {
-        start: good.first().map(|&(start, _)| start),
-        end: good.last().map(|&(_, stop)| stop),
-        gaps: good.windows(2).map(gap).collect(),
-    }
+    Bounds::new(
+        good.first().map(|&(start, _)| start),
+        good.last().map(|&(_, stop)| stop),
+        good.windows(2).map(gap).collect(),
+    )
 }

@@ -1,0 +1,167 @@
+//! A condition on one column, such as `type != blast`.
+
+use std::cmp::Ordering;
+use std::fmt;
+use std::str::FromStr;
+
+use serde::{Deserialize, Serialize};
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(from = "(String, String)", into = "(String, String)")]
+pub struct Condition {
+    /// A column's name or number, or a role.
+    pub column: String,
+    pub operator: Operator,
+    pub value: String,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Operator {
+    Equal,
+    NotEqual,
+    Less,
+    AtMost,
+    Greater,
+    AtLeast,
+}
+
+/// Each operator's sign, and what ends the column's name where a condition is stored as a pair.
+/// A longer sign comes before the one that it begins with.
+const SIGNS: [(Operator, &str, &str); 6] = [
+    (Operator::NotEqual, "!=", "!"),
+    (Operator::AtMost, "<=", "<"),
+    (Operator::AtLeast, ">=", ">"),
+    (Operator::Less, "<", "<!="),
+    (Operator::Greater, ">", ">!="),
+    (Operator::Equal, "=", ""),
+];
+
+impl Operator {
+    /// Whether it needs values that have an order.
+    pub fn is_order(self) -> bool {
+        !matches!(self, Self::Equal | Self::NotEqual)
+    }
+
+    /// Whether it holds for a cell that stands in this `order` to the condition's value.
+    pub(super) fn holds(self, order: Ordering) -> bool {
+        match self {
+            Self::Equal => order.is_eq(),
+            Self::NotEqual => order.is_ne(),
+            Self::Less => order.is_lt(),
+            Self::AtMost => order.is_le(),
+            Self::Greater => order.is_gt(),
+            Self::AtLeast => order.is_ge(),
+        }
+    }
+
+    fn spellings(self) -> (&'static str, &'static str) {
+        let found = SIGNS.iter().find(|(operator, ..)| *operator == self);
+        found.map_or(("=", ""), |&(_, sign, ending)| (sign, ending))
+    }
+}
+
+impl FromStr for Condition {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        let other_signs = [(Operator::Equal, "==", ""), (Operator::NotEqual, "<>", "")];
+        let found = text.char_indices().find_map(|(at, _)| {
+            let mut signs = other_signs.iter().chain(&SIGNS);
+            let (operator, sign, _) = signs.find(|(_, sign, _)| text[at..].starts_with(sign))?;
+            Some(Self {
+                column: text[..at].trim().into(),
+                operator: *operator,
+                value: text[at + sign.len()..].trim().into(),
+            })
+        });
+        found.ok_or(
+            "write a column, one of = != < <= > >=, and a value. In a shell, put it in quotes",
+        )
+    }
+}
+
+impl fmt::Display for Condition {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (sign, _) = self.operator.spellings();
+        write!(f, "{}{sign}{}", self.column, self.value)
+    }
+}
+
+// Watch states store the two sides of the equals sign.
+impl From<(String, String)> for Condition {
+    fn from((left, value): (String, String)) -> Self {
+        let ended = SIGNS.iter().find_map(|&(operator, _, ending)| {
+            Some((operator, left.strip_suffix(ending)?.trim().to_owned()))
+        });
+        let (operator, column) = ended.unwrap_or((Operator::Equal, left));
+        Self {
+            column,
+            operator,
+            value,
+        }
+    }
+}
+
+impl From<Condition> for (String, String) {
+    fn from(condition: Condition) -> Self {
+        let (_, ending) = condition.operator.spellings();
+        (condition.column + ending, condition.value)
+    }
+}
+
+/// The limit of a cut. What single precision makes of it counts as equal to it, so that a
+/// magnitude of 2.2999999523 reaches 2.3.
+pub(super) struct Limit {
+    value: f64,
+    /// The single-precision number, as it reads when written with 8 to 17 digits.
+    widened: Vec<f64>,
+}
+
+impl Limit {
+    pub fn new(value: f64) -> Self {
+        let single = value as f32;
+        let survives = single.to_string().parse() == Ok(value) && value.abs() < 1e7;
+        let written = (7..=16).map(|decimals| format!("{:.decimals$e}", f64::from(single)));
+        let widened = written.filter_map(|text| text.parse().ok());
+        Self {
+            value,
+            widened: widened.filter(|_| survives).collect(),
+        }
+    }
+
+    /// How `number` stands to the limit. None if it is missing.
+    pub fn order_of(&self, number: f64) -> Option<Ordering> {
+        if number as f32 == self.value as f32 && self.widened.contains(&number) {
+            return Some(Ordering::Equal);
+        }
+        number.partial_cmp(&self.value)
+    }
+
+    pub fn equals(&self, number: f64) -> bool {
+        self.order_of(number).is_some_and(Ordering::is_eq)
+    }
+
+    pub fn is_reached_by(&self, number: f64) -> bool {
+        self.order_of(number).is_some_and(Ordering::is_ge)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn conditions_survive_being_stored() {
+        for text in ["a=1", "a!=1", "a<1", "a<=1", "a>1", "a>=1", "a=<b>"] {
+            let condition: Condition = text.parse().unwrap();
+            assert_eq!((&*condition.column, &*condition.to_string()), ("a", text));
+            let stored = serde_json::to_string(&condition).unwrap();
+            assert_eq!(
+                serde_json::from_str::<Condition>(&stored).unwrap(),
+                condition
+            );
+        }
+        let released = serde_json::from_str::<Condition>(r#"["type","blast"]"#).unwrap();
+        assert_eq!(released.to_string(), "type=blast");
+    }
+}
