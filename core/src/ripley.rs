@@ -21,6 +21,7 @@
 
 pub(crate) mod envelope;
 pub(crate) mod pairs;
+pub mod scales;
 #[cfg(test)]
 mod tests;
 

@@ -20,6 +20,7 @@ pub enum Purpose {
     Permutation = 20,
     Partition = 21,
     Dither = 30,
+    Scales = 40,
 }
 
 /// A stream of random numbers.

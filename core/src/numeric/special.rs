@@ -20,7 +20,7 @@ fn stirling_error(x: f64) -> f64 {
 }
 
 /// count ln(count / mean) + mean - count, without losing digits near the mean.
-fn deviance(count: f64, mean: f64) -> f64 {
+pub fn deviance(count: f64, mean: f64) -> f64 {
     let excess = (mean - count) / count;
     if excess.abs() < 0.5 {
         count * (excess - libm::log1p(excess))

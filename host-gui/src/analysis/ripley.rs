@@ -1,6 +1,7 @@
 //! Clustering in time: Ripley's K and the two CDFs, beside simulated steady catalogs.
 
 mod finding;
+mod scales;
 
 use std::ops::Range;
 
@@ -14,6 +15,7 @@ use super::runner::Runner;
 use super::timeline::Timeline;
 use crate::catalog::clock::Clock;
 use crate::usage::Usage;
+pub use scales::AllScales;
 
 const FULL_SIMULATIONS: u64 = 100_000;
 /// Enough for the p-value to fall below 0.005.
@@ -48,6 +50,8 @@ pub struct Clustering {
     pub scaled_down: bool,
     pub waiting_time_cdf: Distribution,
     pub all_pairs_cdf: Distribution,
+    /// A second look, at logarithmic widths, with its own p-value.
+    pub scales: AllScales,
     #[serde(skip)]
     pub clock: Clock,
 }
@@ -122,6 +126,7 @@ pub fn run(timeline: &Timeline, settings: &Settings, runner: &Runner) -> Result<
         scaled_down: settings.simulations.is_none() && simulations < FULL_SIMULATIONS,
         waiting_time_cdf: distribution(events, Separations::WaitingTimes, simulations, runner)?,
         all_pairs_cdf: distribution(events, Separations::AllPairs, simulations, runner)?,
+        scales: scales::run(timeline, settings.simulations, runner)?,
         clock: timeline.clock,
     })
 }
@@ -157,9 +162,13 @@ fn default_simulations(events: usize, listed_widths: usize) -> u64 {
     // About ten listed widths cost as much as all the rest.
     let size = events as u64 * (listed_widths as u64 / 10 + 1);
     let floor = (500_000_000 / size).clamp(LEAST_SIMULATIONS, 500);
-    let simulations = (50_000_000 / size).clamp(floor, FULL_SIMULATIONS);
-    let second_digit = 10u64.pow(simulations.ilog10() - 1);
-    simulations / second_digit * second_digit
+    two_digits((50_000_000 / size).clamp(floor, FULL_SIMULATIONS))
+}
+
+/// Rounds a number of at least 10 down to two significant digits.
+fn two_digits(number: u64) -> u64 {
+    let second_digit = 10u64.pow(number.ilog10() - 1);
+    number / second_digit * second_digit
 }
 
 fn distribution(

@@ -4,7 +4,7 @@ use anyhow::Result;
 
 use super::Question;
 use super::flags::{Shared, describe_times};
-use crate::analysis::ripley::{self, Clustering, Settings};
+use crate::analysis::ripley::{self, Clustering, Settings, WidthRange};
 use crate::analysis::runner::Runner;
 use crate::catalog::Catalog;
 use crate::catalog::clock::{Clock, Duration};
@@ -18,7 +18,7 @@ const ALPHA: f64 = 0.05;
 /// The text shows about this many of the default widths.
 const SHOWN_WIDTHS: usize = 10;
 
-/// Look for clustering in time with Ripley's K
+/// Look for clustering in time, with Ripley's K and at every scale
 #[derive(clap::Args)]
 #[command(after_help = "Examples:\n  evstat ripley --example crab\n  \
                         evstat ripley quakes.csv --widths 1h,1d,30d,1y")]
@@ -26,7 +26,7 @@ pub struct Args {
     #[command(flatten)]
     flags: RipleyFlags,
 
-    /// How many steady catalogs to simulate [default: 100000, fewer above 500 events]
+    /// How many steady catalogs to simulate [default: 100000, fewer for large catalogs]
     #[arg(long, value_name = "N")]
     #[arg(value_parser = clap::value_parser!(u64).range(1..=1_000_000_000))]
     simulations: Option<u64>,
@@ -71,6 +71,7 @@ impl Question for Args {
         report.setting("simulations", result.simulations);
         report.section("ripley", &result)?;
         report.finding(result.finding(ALPHA));
+        report.grid(&scales_summary(&result));
         report.grid(&summary(&result));
         let step = if settings.widths.is_empty() {
             result.widths.len() / SHOWN_WIDTHS
@@ -83,7 +84,31 @@ impl Question for Args {
     }
 }
 
-/// The result in five lines.
+/// The look at logarithmic widths.
+fn scales_summary(result: &Clustering) -> Grid {
+    let scales = &result.scales;
+    let mut grid = Grid::without_headings("ll");
+    let extent = WidthRange {
+        from: scales.widths[0],
+        to: scales.widths[scales.widths.len() - 1],
+    };
+    let widths = counted(scales.widths.len(), "width");
+    let extent = result.ranges_phrase(&[extent]);
+    grid.row(["Pairs at every scale", &format!("{widths}, {extent}")]);
+    let clearest = format!(
+        "{} within {} ({} expected)",
+        grouped(scales.pairs),
+        result.clock.duration(scales.width),
+        scales.expected_phrase()
+    );
+    grid.row(["Clearest excess", &clearest]);
+    grid.row(["Global p", &p_cell(&scales.p_phrase(), scales.p_interval)]);
+    let simulations = simulations_cell(scales.simulations, scales.scaled_down);
+    grid.row(["Simulations", &simulations]);
+    grid
+}
+
+/// The look at even or listed widths.
 fn summary(result: &Clustering) -> Grid {
     let mut grid = Grid::without_headings("ll");
     let largest = format!(
@@ -93,17 +118,26 @@ fn summary(result: &Clustering) -> Grid {
         counted(result.widths.len(), "width")
     );
     grid.row(["Ripley's largest z", &largest]);
-    let [low, high] = result.p_interval.map(|p| significant(p, 2));
-    let p = significant(result.p_global, 2);
-    grid.row(["Global p", &format!("{p} (95 % interval {low} to {high})")]);
+    grid.row(["Global p", &p_cell(&result.p_phrase(), result.p_interval)]);
     grid.row(["Above 2 sigma", &result.ranges_phrase(&result.above)]);
     grid.row(["Below 2 sigma", &result.ranges_phrase(&result.below)]);
-    let mut simulations = grouped(result.simulations);
-    if result.scaled_down {
-        simulations += ", scaled down for a large catalog (see --simulations)";
-    }
+    let simulations = simulations_cell(result.simulations, result.scaled_down);
     grid.row(["Simulations", &simulations]);
     grid
+}
+
+fn p_cell(phrase: &str, interval: [f64; 2]) -> String {
+    let p = phrase.trim_start_matches(['p', ' ', '=']);
+    let [low, high] = interval.map(|p| significant(p, 2));
+    format!("{p} (95 % interval {low} to {high})")
+}
+
+fn simulations_cell(simulations: u64, scaled_down: bool) -> String {
+    let mut cell = grouped(simulations);
+    if scaled_down {
+        cell += ", scaled down for a large catalog (see --simulations)";
+    }
+    cell
 }
 
 /// Every `step`th width, and that of the largest z.

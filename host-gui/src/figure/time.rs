@@ -4,7 +4,7 @@ use std::f64::consts::LN_10;
 
 use super::{Axis, Figure, Ink, Mark, Panel, Scale};
 use crate::analysis::changes::{Changes, Corner, Marginal};
-use crate::analysis::ripley::{Clustering, Distribution, Envelope};
+use crate::analysis::ripley::{AllScales, Clustering, Distribution, Envelope};
 use crate::analysis::timeline::Timeline;
 use crate::catalog::clock::Clock;
 use crate::catalog::{Catalog, Role};
@@ -149,7 +149,7 @@ pub fn count_panel(timeline: &Timeline) -> Panel {
         .with("observed", Ink::Blue, observed)
 }
 
-/// Ripley's K, and the distributions of waits and of all separations.
+/// Ripley's K, the pairs at every scale, and the distributions of waits and of all separations.
 pub fn clustering(result: &Clustering) -> Vec<Figure> {
     let panel = |what: &str, x: &[f64], y: Axis, observed: &[f64], envelope: &Envelope| {
         let (length, unit) = result
@@ -186,6 +186,7 @@ pub fn clustering(result: &Clustering) -> Vec<Figure> {
             "Ripley's K",
             panel("width", &result.widths, z, &result.z, &result.envelope),
         ),
+        scales(&result.scales, result.clock),
         Figure::new(
             "waiting-times",
             "Waiting times",
@@ -205,6 +206,40 @@ pub fn clustering(result: &Clustering) -> Vec<Figure> {
             ),
         ),
     ]
+}
+
+/// How unusual the count of pairs is and how large, against a logarithmic width.
+fn scales(result: &AllScales, clock: Clock) -> Figure {
+    let (length, unit) = clock.duration_unit(result.width);
+    let place = |width: f64| (width / length).log10();
+    let x: Vec<_> = result.widths.iter().map(|&width| place(width)).collect();
+    let panel = |y| {
+        let named = Mark::Vertical(place(result.width));
+        Panel::new(Axis::new(format!("width ({unit})"), Scale::Log), y).with(
+            "clearest excess",
+            Ink::Orange,
+            named,
+        )
+    };
+    let envelope = band(&x, &result.envelope.low, &result.envelope.high);
+    let scores = panel(Axis::linear("score (about sigmas)"))
+        .with("steady rate, 2 sigma", Ink::Grey, envelope)
+        .with("observed", Ink::Blue, Mark::Line(line(&x, &result.score)));
+    // A width without a pair has no place on a logarithmic axis.
+    let ratios = x
+        .iter()
+        .zip(&result.ratio)
+        .filter(|(_, ratio)| **ratio > 0.0);
+    let ratios = ratios.map(|(&x, ratio)| [x, ratio.log10(), 3.0]).collect();
+    let ratios = panel(Axis::new("pairs seen / expected", Scale::Log))
+        .with("", Ink::Grey, Mark::Horizontal(0.0))
+        .with("", Ink::Blue, Mark::Dots(ratios));
+    let mut figure = Figure::grid("scales", "Close pairs at every scale", [scores, ratios]);
+    let [first, last] = super::extent(x.iter().copied().chain([place(result.width)]));
+    for panel in figure.panels.iter_mut().flatten() {
+        panel.x.range = Some([first - 0.2, last + 0.2]);
+    }
+    figure
 }
 
 /// The rate curve, the evidence, and a corner plot of each model that has its marginals.

@@ -52,9 +52,25 @@ fn the_crab_leaves_the_envelopes_as_in_the_paper_but_is_no_finding() {
     assert_close(number(&above[above.len() - 1]["to"]), 3000.0, 200.0);
     assert_eq!(ripley["below"], serde_json::json!([]));
 
-    // Figure 2: above the envelope between 1,400 and 8,000 days; the 20th point is at 2,670.
+    // Figure 2. The paper has it above the envelope from 1,400 to 8,000 days, which holds only
+    // in part. The stretches are from an independent simulation, and leave out the points that
+    // lie within one pair of the envelope.
     let pairs = &ripley["all_pairs_cdf"];
-    assert!(number(&pairs["cdf"][19]) > number(&pairs["envelope"]["high"][19]));
+    let [separations, cdf] = ["separations", "cdf"].map(|key| numbers(&pairs[key]));
+    let high = numbers(&pairs["envelope"]["high"]);
+    for (days, is_above) in [
+        (0.0..1250.0, false),
+        (1550.0..3400.0, true),
+        (4600.0..5650.0, false),
+        (6250.0..6950.0, true),
+        (8600.0..13353.0, false),
+    ] {
+        let points = (0..cdf.len()).filter(|&point| days.contains(&separations[point]));
+        assert!(points.clone().count() >= 5);
+        for point in points {
+            assert_eq!(cdf[point] > high[point], is_above, "{}", separations[point]);
+        }
+    }
     assert_close(
         number(&pairs["envelope"]["mean"][19]),
         1.0 - 0.8 * 0.8,
@@ -121,4 +137,105 @@ fn earthquakes_with_their_aftershocks_cluster() {
     ])
     .json();
     assert!(number(&json["ripley"]["p_global"]) < 0.001);
+}
+
+/// 90 simulated steady events in an hour, and a companion 5 to 50 ms after ten of them.
+fn doublets() -> String {
+    let steady = simulated("poisson --events 90 --end 3600");
+    let times: Vec<f64> = steady.lines().flat_map(str::parse).collect();
+    let delays = (1..=10).map(|step| 0.005 * f64::from(step) - 0.0005);
+    let companions = times.iter().step_by(9).zip(delays);
+    let mut all: Vec<_> = companions.map(|(time, delay)| time + delay).collect();
+    all.extend(times);
+    all.sort_by(f64::total_cmp);
+    all.iter().map(|time| format!("{time:.5}\n")).collect()
+}
+
+const HOUR: [&str; 5] = ["ripley", "-", "--time-unit=s", "--start=0", "--end=3600"];
+
+#[test]
+fn doublets_far_below_the_even_widths_are_found_and_their_scale_is_named() {
+    let json = evstat_with_input(&[&HOUR[..], &["--json"]].concat(), doublets()).json();
+    let scales = &json["ripley"]["scales"];
+    assert!(number(&json["ripley"]["p_global"]) > 0.05);
+    assert!(number(&scales["p_global"]) < 1e-4);
+    let width = number(&scales["width"]);
+    assert_close(width, 0.05, 0.006);
+    let times: Vec<f64> = doublets().lines().flat_map(str::parse).collect();
+    let close = times.windows(2).filter(|pair| pair[1] - pair[0] <= width);
+    assert_eq!(scales["pairs"], close.count());
+    let expected = 100.0 * 99.0 * width / 3600.0;
+    assert_close(number(&scales["expected_pairs"]), expected, 1e-5);
+
+    let run = evstat_with_input(&HOUR, doublets());
+    assert_says(
+        run.text(),
+        &[
+            "more close pairs",
+            "p <=",
+            "pairs lie within",
+            "milliseconds",
+        ],
+    );
+    assert!(!run.text().contains("p = "), "{}", run.text());
+    assert_fits_the_line(run.text());
+}
+
+/// The `scales` section for these times in an hour, written with this many decimals.
+fn scales_of(times: impl Iterator<Item = f64>, decimals: usize) -> serde_json::Value {
+    let rows: String = times.map(|time| format!("{time:.decimals$}\n")).collect();
+    let args = [&HOUR[..], &["--json", "--simulations=199"]].concat();
+    evstat_with_input(&args, rows).json()["ripley"]["scales"].take()
+}
+
+#[test]
+fn a_clocks_step_is_no_clustering_and_no_finer_scale_is_named() {
+    let steady = simulated("poisson --events 3000 --end 3599");
+    let times = || steady.lines().flat_map(str::parse::<f64>);
+    // Some 125 and 12 ties.
+    for decimals in [1, 2] {
+        assert!(number(&scales_of(times(), decimals)["largest_score"]) < 4.5);
+    }
+    let repeated = scales_of(times().flat_map(|time| [time; 2]), 2);
+    assert_eq!(repeated["p_global"], 0.005);
+    assert!((0.01..0.02).contains(&number(&repeated["width"])));
+}
+
+#[test]
+fn a_hint_passes_alone_but_not_after_the_correction() {
+    // The least p of 29 simulations is 1/30, and of 39 it is 1/40.
+    let says = |simulations: &str, phrases: &[&str]| {
+        let args = [&HOUR[..], &["--simulations", simulations]].concat();
+        assert_says(evstat_with_input(&args, doublets()).text(), phrases);
+    };
+    says("29", &["too few", "p <= 0.067"]);
+    says("39", &["more close pairs", "p <= 0.050"]);
+
+    let mut hints = 0;
+    for seed in 1..=60 {
+        let catalog = simulated(&format!("poisson --events 30 --end 3600 --seed {seed}"));
+        let run = |json: &[&str]| {
+            evstat_with_input(
+                &[&HOUR[..], &["--simulations=999"], json].concat(),
+                &catalog,
+            )
+        };
+        let ripley = run(&["--json"]).json()["ripley"].take();
+        let least = number(&ripley["p_global"]).min(number(&ripley["scales"]["p_global"]));
+        let is_hint = 0.025 < least && least <= 0.05;
+        assert_eq!(run(&[]).text().contains("hint"), is_hint, "{least}");
+        hints += usize::from(is_hint);
+    }
+    assert!(hints > 0);
+}
+
+#[test]
+#[cfg_attr(not(real_data), ignore = "needs EVSTAT_DATA")]
+fn aftershocks_do_not_read_as_clustering_over_years() {
+    let catalog = data("earthquakes/scedc_1932_2010_m38.csv");
+    let run = evstat(&["ripley", &catalog, "--simulations=99"]);
+    let finding = run.text().split_whitespace().collect::<Vec<_>>().join(" ");
+    let (_, named) = finding.split_once("pairs lie within ").unwrap();
+    let unit = named.split([' ', ',']).nth(1).unwrap();
+    assert!(["hours", "day", "days"].contains(&unit), "{named}");
 }

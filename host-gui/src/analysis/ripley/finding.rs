@@ -1,41 +1,70 @@
 //! The clustering result in words.
 
-use super::{Clustering, WidthRange};
-use crate::digits::{significant, trimmed};
+use super::{AllScales, Clustering, WidthRange};
+use crate::catalog::clock::Clock;
+use crate::digits::{grouped, significant, trimmed};
+
+/// Ripley's K at its widths, and the pairs at every scale.
+const LOOKS: f64 = 2.0;
+
+/// Up to this many pairs, the expected number is easier to read than a ratio.
+const FEW_PAIRS: u64 = 1000;
 
 impl Clustering {
-    /// One or two sentences. Only the global p-value, against `alpha`, makes a finding.
+    /// A few sentences. Only the smaller global p-value, after a Bonferroni correction for the
+    /// two, makes a finding.
     pub fn finding(&self, alpha: f64) -> String {
-        let p = self.p_phrase();
-        if self.p_global <= alpha {
+        let looks = [
+            (self.p_global, self.simulations),
+            (self.scales.p_global, self.scales.simulations),
+        ];
+        let (least, simulations) = looks[usize::from(looks[1].0 < looks[0].0)];
+        let p = simulated_p_phrase(least, simulations, LOOKS) + " over both looks";
+        if least * LOOKS <= alpha {
             return format!(
-                "There are more close pairs of events than a steady rate gives (global {p}), most \
-                 clearly within {}. Clustering and a changing rate can both do that.",
-                self.clock.duration(self.width_of_largest_z)
+                "There are more close pairs of events than a steady rate gives ({p}). {} \
+                 Clustering and a changing rate can both do that.",
+                self.excess(alpha)
             );
         }
-        if 1.0 / (self.simulations + 1) as f64 > alpha {
+        if LOOKS / (self.simulations + 1) as f64 > alpha {
             return format!(
-                "The simulations are too few to show clustering at the level {} (global {p}).",
+                "The simulations are too few to show clustering at the level {} ({p}).",
                 trimmed(alpha, 3)
             );
         }
-        let verdict = format!("Ripley's K shows no significant clustering (global {p}).");
+        let verdict = format!("The pairs of events show no significant clustering ({p}).");
+        if least <= alpha {
+            return format!(
+                "{verdict} There is a hint of it in one look, which can be chance. {}",
+                self.excess(alpha)
+            );
+        }
         if self.above.is_empty() || self.widths.len() == 1 {
             return verdict;
         }
         format!(
-            "{verdict} It is above its 2-sigma envelope at some widths, but with {} widths tried \
-             that can be chance.",
+            "{verdict} Ripley's K is above its 2-sigma envelope at some widths, but with {} \
+             widths tried that can be chance.",
             self.widths.len()
+        )
+    }
+
+    /// A sentence on where the pairs are in excess. The logarithmic widths name the scale,
+    /// unless only Ripley's K reaches `alpha`.
+    pub fn excess(&self, alpha: f64) -> String {
+        if self.scales.p_global <= alpha.max(self.p_global) {
+            return self.scales.sentence(self.clock);
+        }
+        format!(
+            "Ripley's K stands out most at a width of {}.",
+            self.clock.duration(self.width_of_largest_z)
         )
     }
 
     /// `p = 0.093`; or a bound, when no simulated catalog was as extreme.
     pub fn p_phrase(&self) -> String {
-        let none_reached = self.p_global * ((self.simulations + 1) as f64) < 1.5;
-        let relation = if none_reached { "<=" } else { "=" };
-        format!("p {relation} {}", significant(self.p_global, 2))
+        simulated_p_phrase(self.p_global, self.simulations, 1.0)
     }
 
     /// `3.84 years to 8.22 years`. Of many ranges, only their number and extent.
@@ -57,4 +86,41 @@ impl Clustering {
             _ => ranges.iter().map(show).collect::<Vec<_>>().join(", "),
         }
     }
+}
+
+impl AllScales {
+    /// `10 pairs lie within 50 milliseconds, where 0.14 are expected.`
+    pub fn sentence(&self, clock: Clock) -> String {
+        let (seen, width) = (grouped(self.pairs), clock.duration(self.width));
+        let expected = self.expected_phrase();
+        let ratio = self.pairs as f64 / self.expected_pairs;
+        match self.pairs {
+            1 => format!("1 pair lies within {width}, where {expected} are expected."),
+            FEW_PAIRS.. if ratio >= 1.01 => format!(
+                "{seen} pairs lie within {width}, {} times as many as expected.",
+                trimmed(ratio, 3)
+            ),
+            _ => format!("{seen} pairs lie within {width}, where {expected} are expected."),
+        }
+    }
+
+    /// The expected number of pairs: `0.14`, `12,345`.
+    pub fn expected_phrase(&self) -> String {
+        match self.expected_pairs {
+            many if many >= 100.0 => grouped(many.round() as u64),
+            few => trimmed(few, 2),
+        }
+    }
+
+    /// `p = 0.093`; or a bound, when no simulated catalog was as extreme.
+    pub fn p_phrase(&self) -> String {
+        simulated_p_phrase(self.p_global, self.simulations, 1.0)
+    }
+}
+
+/// A simulated p-value times a number of looks.
+fn simulated_p_phrase(p: f64, simulations: u64, looks: f64) -> String {
+    let none_reached = p * ((simulations + 1) as f64) < 1.5;
+    let relation = if none_reached { "<=" } else { "=" };
+    format!("p {relation} {}", significant((p * looks).min(1.0), 2))
 }
