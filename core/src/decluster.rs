@@ -21,6 +21,7 @@
 //! ```
 
 mod clusters;
+mod coverage;
 mod detest;
 mod gardner_knopoff;
 mod index;
@@ -30,6 +31,7 @@ mod tests;
 mod windows;
 
 pub use clusters::{Label, Role};
+pub use coverage::coverage;
 pub use detest::DeTest;
 pub use reasenberg::Reasenberg;
 pub use windows::{WindowRow, Windows};

@@ -1,6 +1,6 @@
 //! From which magnitude an earthquake catalog is complete, and its b-value.
 //!
-//! Magnitudes may come in any order. NaN and placeholders such as -999 (anything
+//! Magnitudes may come in any order, except for b-positive. NaN and placeholders such as -999 (anything
 //! beyond ±12) are passed over.
 //!
 //! ```
@@ -17,6 +17,7 @@
 use core::f64::consts::LN_10;
 
 use crate::Error;
+use crate::error::require;
 
 /// No magnitude is further from zero.
 const LIMIT: f64 = 12.0;
@@ -112,6 +113,14 @@ pub struct BValue {
 impl BValue {
     /// Fits the magnitudes of `least` and above, which are rounded to multiples of `step`.
     pub fn new(magnitudes: &[f64], least: f64, step: f64) -> Result<Self, Error> {
+        Self::fit(usable(magnitudes), least, step)
+    }
+
+    fn fit(
+        values: impl Iterator<Item = f64> + Clone,
+        least: f64,
+        step: f64,
+    ) -> Result<Self, Error> {
         if !(least.is_finite() && (step == 0.0 || (1e-5..=LIMIT).contains(&step))) {
             return Err(Error::BadSetting(
                 "the least magnitude must be finite, and the step 0 or from 1e-5 to 12",
@@ -123,9 +132,7 @@ impl BValue {
         } else {
             least
         };
-        let excesses = usable(magnitudes)
-            .map(|m| m - least)
-            .filter(|&m| m >= -SLACK);
+        let excesses = values.map(|m| m - least).filter(|&m| m >= -SLACK);
         let events = excesses.clone().count();
         if events < 2 {
             return Err(Error::TooFewEvents { needed: 2 });
@@ -146,6 +153,25 @@ impl BValue {
             least,
             events,
         })
+    }
+
+    /// b-positive (van der Elst 2021): fits the rises in magnitude from one event to the next.
+    ///
+    /// A network that has just recorded an event also records a larger one, so the rises keep
+    /// the law's slope where small events are lost for a while, as after a large shock.
+    ///
+    /// The magnitudes are in time order, and those below `least` are passed over. In the result,
+    /// `least` is the least rise that is fitted, and `events` the number of rises.
+    pub fn positive(
+        magnitudes: &[f64],
+        least: f64,
+        least_rise: f64,
+        step: f64,
+    ) -> Result<Self, Error> {
+        require(least_rise > 0.0, "the least rise must be above 0")?;
+        let counted = usable(magnitudes).filter(|&m| m >= least - SLACK);
+        let pairs = counted.clone().zip(counted.skip(1));
+        Self::fit(pairs.map(|(first, next)| next - first), least_rise, step)
     }
 }
 
@@ -230,6 +256,27 @@ mod tests {
                 "{step}: {squares}"
             );
         }
+    }
+
+    #[test]
+    fn b_positive_fits_only_the_rises_between_counted_magnitudes() {
+        // The rises are 0.5, 0.5, 1 and 2: a mean excess of one step, as above.
+        let magnitudes = [3.0, 3.5, 1.0, 4.0, 2.0, f64::NAN, 3.0, 3.0, 5.0, 4.0];
+        let fit = BValue::positive(&magnitudes, 2.0, 0.2, 0.5).unwrap();
+        assert_eq!((fit.least, fit.events), (0.5, 4));
+        assert!((fit.b - 2f64.log10() / 0.5).abs() < 1e-15);
+        assert!(BValue::positive(&[5.0, 4.0, 3.0, 2.0], 2.0, 0.2, 0.1).is_err());
+        assert!(BValue::positive(&magnitudes, 2.0, 0.0, 0.5).is_err());
+    }
+
+    #[test]
+    fn b_positive_survives_a_threshold_that_falls_with_time() {
+        let all = complete(400_000, 0.01, 1).into_iter().enumerate();
+        let is_seen = |&(i, m): &(usize, f64)| m >= 3.5 - 1.5 * i as f64 / 400_000.0;
+        let seen: Vec<_> = all.filter(is_seen).map(|(_, m)| m).collect();
+        assert!(BValue::new(&seen, 2.0, 0.01).unwrap().b < 0.7);
+        let fit = BValue::positive(&seen, 2.0, 0.2, 0.01).unwrap();
+        assert!(fit.error < 0.01 && (fit.b - 1.0).abs() < 3.0 * fit.error);
     }
 
     #[test]

@@ -20,7 +20,7 @@ const SLACK_CHORD: f64 = 1e-13;
 /// A span with no more events than this is quicker to read through than to look up.
 const SHORT_SPAN: usize = 24;
 
-type Point = [f64; 3];
+pub(super) type Point = [f64; 3];
 
 /// A box of the tree. Node `i` has the children `2i` and `2i + 1`, and the root is 1.
 #[derive(Clone, Copy, Pod, Zeroable)]
@@ -85,6 +85,18 @@ impl Separation {
     }
 }
 
+pub(super) fn epicentre(quake: &Quake) -> Point {
+    let (z, from_axis) = libm::sincos(quake.latitude.to_radians());
+    let (y, x) = libm::sincos(quake.longitude.to_radians());
+    [from_axis * x, from_axis * y, z]
+}
+
+/// The test of whether an epicentre is within `km` of `centre`.
+pub(super) fn within(centre: Point, km: f64) -> impl Fn(Point) -> bool {
+    let reach = chord(km);
+    move |point| Separation::between(centre, point).0 <= reach * reach
+}
+
 fn chord(km: f64) -> f64 {
     2.0 * libm::sin((km / (2.0 * EARTH_RADIUS_KM)).min(FRAC_PI_2)) + SLACK_CHORD
 }
@@ -118,9 +130,7 @@ impl<'a> Index<'a> {
     ) -> Result<Self, Error> {
         let points = scratch.take::<Point>(quakes.len())?;
         for (point, quake) in points.iter_mut().zip(quakes) {
-            let (z, from_axis) = libm::sincos(quake.latitude.to_radians());
-            let (y, x) = libm::sincos(quake.longitude.to_radians());
-            *point = [from_axis * x, from_axis * y, z];
+            *point = epicentre(quake);
         }
         let (events, run_ends) = (scratch.take(quakes.len())?, scratch.take(quakes.len())?);
         count_up(events);

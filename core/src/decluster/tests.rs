@@ -1,3 +1,4 @@
+mod covering;
 mod direct;
 mod thinning;
 
