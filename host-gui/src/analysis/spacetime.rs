@@ -217,23 +217,30 @@ impl Exchangeability {
     pub fn finding(&self) -> String {
         let p = match self.hits {
             0 => format!(
-                "p = {}, the least that {} can give",
+                "p <= {}, the least that {} can give",
                 p_text(self.p),
                 counted(self.permutations as usize, "permutation")
             ),
             _ => format!("p = {}", p_text(self.p)),
         };
+        let size = self.corner.as_ref().map_or(String::new(), |corner| {
+            format!(
+                "; the largest departure is {} against {:.1} expected",
+                counted(corner.count as usize, "event"),
+                corner.expected
+            )
+        });
         match (&self.corner, self.reject) {
             (None, _) => "The space-time test has nothing to go on: all events share one place \
                           or one time, or every place has the same history."
                 .into(),
             (_, true) => format!(
                 "Where events happen is related to when they happen: the space-time test \
-                 rejects times that are unrelated to places ({p})."
+                 rejects times that are unrelated to places ({p}{size})."
             ),
             (_, false) => format!(
                 "The space-time test finds no relation between where and when events happen \
-                 ({p}), which is no proof that there is none."
+                 ({p}{size}), which is no proof that there is none."
             ),
         }
     }

@@ -13,7 +13,7 @@ use crate::analysis::quakes::{Needs, QuakeCatalog};
 use crate::analysis::runner::Runner;
 use crate::analysis::spacetime::{self, Exchangeability, Settings};
 use crate::catalog::Catalog;
-use crate::digits::{grouped, p_text, significant};
+use crate::digits::{bounded_p_text, grouped, significant};
 use crate::figure;
 use crate::report::{Grid, Report};
 
@@ -119,7 +119,8 @@ fn summary(result: &Exchangeability) -> Grid {
     );
     grid.row(["Romano's phi", &statistic]);
     let [low, high] = result.p_interval.map(|p| significant(p, 2));
-    let p = format!("{} (95 % interval {low} to {high})", p_text(result.p));
+    let p = bounded_p_text(result.p, result.hits == 0);
+    let p = format!("{p} (95 % interval {low} to {high})");
     grid.row(["Permutation p", &p]);
     if let Some(phrase) = result.corner_phrase() {
         grid.row(["Largest departure", &phrase]);

@@ -4,8 +4,6 @@ use super::Sky;
 use crate::analysis::verdict::overall_text;
 use crate::digits::{from_ln, p_phrase, trimmed};
 
-/// A mean Bayes factor of 3 is worth a mention (Kass & Raftery 1995).
-const HINT_P: f64 = 1.0 / 3.0;
 /// Wider kernels, in degrees, describe a gradient over the sky rather than spots.
 const WIDE: f64 = 20.0;
 /// With fewer events, the finding says that the test is weak.
@@ -33,21 +31,25 @@ impl Sky {
             p if looks > 1.0 => overall_text(p),
             p => p_phrase(p),
         };
+        let evidence = format!(
+            "{p}; mean Bayes factor {}",
+            from_ln(self.ln_arithmetic_mean)
+        );
         let place = match self.sources {
             Some(_) => "about the sources",
             None => "on the sky",
         };
         if self.clusters_among(looks) {
             let scale = trimmed(self.angular_scale, 2);
-            let claim =
-                format!("The directions cluster {place} ({p}), on a scale of {scale} degrees.");
+            let claim = format!(
+                "The directions cluster {place} ({evidence}), on a scale of {scale} degrees."
+            );
             return claim + &self.caveats();
         }
-        if own_p <= self.alpha || own_p * looks <= HINT_P {
+        if own_p <= self.alpha {
             return format!(
-                "There is a hint of clustering {place}, with a mean Bayes factor of {}, but \
-                 that can be chance ({p}).",
-                from_ln(self.ln_arithmetic_mean)
+                "There is a hint of clustering {place}, but among this many tests that can be \
+                 chance ({evidence})."
             );
         }
         let weak = match self.events < FEW_EVENTS {
@@ -55,7 +57,8 @@ impl Sky {
             false => "",
         };
         format!(
-            "No evidence of clustering {place} ({p}), which is no proof of a uniform sky.{weak}"
+            "No evidence of clustering {place} ({evidence}), which is no proof of a uniform \
+             sky.{weak}"
         )
     }
 

@@ -83,3 +83,30 @@ fn unusable_directions_stop_the_run_only_if_they_were_asked_about() {
     analyze(&input, &["--exposure=auger"]).assert_fails(1, &["same direction"]);
     analyze("1\n2\n4\n", &["--exposure=auger"]).assert_fails(1, &["--column ra=NAME"]);
 }
+
+#[test]
+fn a_hint_is_within_the_level_on_its_own_and_not_after_the_correction() {
+    let input = timed(&two_spots()[..6], 1.0);
+    let own = sky(&input, &["--exposure=uniform", "--json"]).json();
+    let p = number(&own["sky"]["p"]);
+    for (share_of_p, said) in [(0.9, "No evidence"), (1.1, "hint of clustering")] {
+        let alpha = format!("--alpha={}", share_of_p * p);
+        let flags = ["--exposure=uniform", &alpha];
+        assert_says(verdict(&analyze(&input, &flags).json()), &[said]);
+        // A single test has no correction, and so no hint.
+        let alone = sky(&input, &flags);
+        assert!(!alone.text().contains("hint"), "{}", alone.text());
+        assert_says(alone.text(), &["mean Bayes factor"]);
+    }
+}
+
+#[test]
+#[cfg_attr(not(real_data), ignore = "needs EVSTAT_DATA")]
+fn a_p_of_a_third_in_augers_list_of_2022_is_no_evidence() {
+    let path = data("sky/auger2022_2635.dat");
+    let answer = evstat(&["sky", &path, "--exposure", "auger-80"]);
+    assert_says(
+        answer.text(),
+        &["No evidence of clustering on the sky (p = 0.30"],
+    );
+}
