@@ -2,18 +2,20 @@
 
 use anyhow::Result;
 use evstat_core::decluster::{self, Label, Method, Options, Role, Windows};
+use evstat_core::{Gap, Quake, Quakes, Window};
 use serde::Serialize;
 
+use super::magnitudes::{Fit, Magnitudes};
 use super::poisson::{self, Intervals};
 use super::quakes::QuakeCatalog;
 use super::runner::Runner;
-use super::tested::Tested;
 use crate::catalog::clock::Clock;
-use crate::digits::{counted, grouped, significant};
 
+mod finding;
 mod names;
 mod window_table;
 
+pub use finding::{MEANING_OF_FAILURE, MEANING_OF_PASS, cautions};
 pub use names::{METHODS, WINDOWS, method_name, role_name, uses_windows};
 pub use window_table::WindowTable;
 
@@ -28,6 +30,8 @@ pub struct Settings {
     pub table: Option<WindowTable>,
     /// The intervals of the tests that deTest sets out to pass.
     pub intervals: Intervals,
+    /// The time from which earlier events take part, as the user wrote it.
+    pub history_from: Option<String>,
 }
 
 impl Default for Settings {
@@ -36,6 +40,7 @@ impl Default for Settings {
             options: Options::default(),
             table: None,
             intervals: Intervals::OnePerEvent,
+            history_from: None,
         }
     }
 }
@@ -64,7 +69,16 @@ pub struct Declustering {
     pub events: usize,
     pub kept: usize,
     pub removed: usize,
+    /// The events before the window that took part. No other count includes them.
+    pub history: usize,
+    /// Those that have an event in the window.
     pub clusters: usize,
+    /// The share of region and time inside the windows. None for a method without windows.
+    pub coverage: Option<f64>,
+    /// Of the kept events, over the same magnitudes as the b-value of all events.
+    pub b_value_after: Option<Fit>,
+    /// What would be kept with the file's earlier events, if they are unused and would matter.
+    pub kept_with_history: Option<usize>,
     pub roles: RoleCounts,
     /// Those with the most events, largest first.
     pub largest_clusters: Vec<Cluster>,
@@ -88,7 +102,7 @@ pub struct RoleCounts {
     pub removed: usize,
 }
 
-/// A cluster, with the time, place and magnitude of its largest event.
+/// A cluster's events in the window, and its largest event, which may be of the history.
 #[derive(Clone, Copy, Debug, Serialize)]
 pub struct Cluster {
     pub cluster: u32,
@@ -101,7 +115,13 @@ pub struct Cluster {
     pub magnitude: f64,
 }
 
-pub fn run(catalog: &QuakeCatalog, settings: &Settings, runner: &Runner) -> Result<Declustering> {
+/// `magnitudes` are those of the whole selection.
+pub fn run(
+    catalog: &QuakeCatalog,
+    magnitudes: Option<&Magnitudes>,
+    settings: &Settings,
+    runner: &Runner,
+) -> Result<Declustering> {
     let mut options: Options<'_> = settings.options;
     if let Some(table) = &settings.table {
         options.windows = Windows::Table(&table.rows);
@@ -119,15 +139,30 @@ pub fn run(catalog: &QuakeCatalog, settings: &Settings, runner: &Runner) -> Resu
         })
         .transpose()?;
 
-    let events = catalog.events.len();
-    let mut labels = vec![Label::default(); events];
-    let kept = runner.one("Declustering", || {
-        let mut scratch = vec![0.0; decluster::scratch_len(events)];
-        decluster::decluster(catalog.quakes(), &options, &mut labels, &mut scratch)
-            .map_err(anyhow::Error::from)
-    })?;
+    // deTest forms no clusters, so an earlier event can claim nothing.
+    let (used, unused): (&[Quake], &[Quake]) = match options.method {
+        Method::DeTest => (&[], &[]),
+        _ => (&catalog.history.used, &catalog.history.unused),
+    };
+    let own = catalog.quakes().as_slice();
+    let quakes = [used, own].concat();
+    let mut labels = label(&quakes, &options, runner)?;
+    let coverage = coverage(catalog, &quakes, &labels, &options)?;
+    let mut largest_clusters = clusters(catalog, &quakes, &labels);
+    labels.drain(..used.len());
 
-    let mut largest_clusters = clusters(catalog, &labels);
+    let mut kept_with_history = None;
+    if !unused.is_empty() {
+        let fuller = label(&[unused, own].concat(), &options, runner)?;
+        let fates = fuller[unused.len()..].iter().map(|label| label.is_kept());
+        if fates.clone().ne(labels.iter().map(|label| label.is_kept())) {
+            kept_with_history = Some(fates.filter(|&is_kept| is_kept).count());
+        }
+    }
+
+    let kept = own.iter().zip(&labels).filter(|(_, label)| label.is_kept());
+    let kept_magnitudes: Vec<_> = kept.map(|(quake, _)| quake.magnitude).collect();
+    let (events, kept) = (own.len(), kept_magnitudes.len());
     let clusters = largest_clusters.len();
     largest_clusters.sort_by_key(|cluster| std::cmp::Reverse(cluster.events));
     largest_clusters.truncate(LISTED_CLUSTERS);
@@ -139,7 +174,11 @@ pub fn run(catalog: &QuakeCatalog, settings: &Settings, runner: &Runner) -> Resu
         events,
         kept,
         removed: events - kept,
+        history: used.len(),
         clusters,
+        coverage,
+        b_value_after: magnitudes.and_then(|all| all.fit_to(&kept_magnitudes)),
+        kept_with_history,
         roles: RoleCounts {
             single: count(Role::Single),
             mainshock: count(Role::Mainshock),
@@ -152,6 +191,44 @@ pub fn run(catalog: &QuakeCatalog, settings: &Settings, runner: &Runner) -> Resu
         clock: catalog.clock,
         warnings,
     })
+}
+
+fn label(quakes: &[Quake], options: &Options<'_>, runner: &Runner) -> Result<Vec<Label>> {
+    runner.one("Declustering", || {
+        let mut labels = vec![Label::default(); quakes.len()];
+        let mut scratch = vec![0.0; decluster::scratch_len(quakes.len())];
+        decluster::decluster(Quakes::new(quakes)?, options, &mut labels, &mut scratch)?;
+        Ok(labels)
+    })
+}
+
+/// `quakes` are the history and then the catalog's own. Too few for a window have no coverage.
+fn coverage(
+    catalog: &QuakeCatalog,
+    quakes: &[Quake],
+    labels: &[Label],
+    options: &Options<'_>,
+) -> Result<Option<f64>> {
+    let Ok(timeline) = catalog.timeline() else {
+        return Ok(None);
+    };
+    let window = timeline.window();
+    let in_days = |gap: &Gap| Gap {
+        start: catalog.days(gap.start),
+        end: catalog.days(gap.end),
+    };
+    let mut gaps: Vec<_> = window.gaps().iter().map(in_days).collect();
+    gaps.retain(|gap| gap.start < gap.end);
+    let (start, end) = (catalog.days(window.start()), catalog.days(window.end()));
+    let Ok(period) = Window::with_gaps(start, end, &gaps) else {
+        return Ok(None);
+    };
+    Ok(decluster::coverage(
+        Quakes::new(quakes)?,
+        labels,
+        options,
+        period,
+    )?)
 }
 
 /// Gives deTest the window and intervals of the Poisson tests, and returns their number.
@@ -179,10 +256,12 @@ fn prepare_detest(
     Ok(intervals)
 }
 
-/// Every cluster, in order of number.
-fn clusters(catalog: &QuakeCatalog, labels: &[Label]) -> Vec<Cluster> {
+/// Every cluster with an event in the window, in order of number. `quakes` are the history and
+/// then the catalog's own.
+fn clusters(catalog: &QuakeCatalog, quakes: &[Quake], labels: &[Label]) -> Vec<Cluster> {
+    let history = quakes.len() - catalog.events.len();
     let mut clusters = std::collections::BTreeMap::new();
-    for (quake, label) in catalog.quakes().as_slice().iter().zip(labels) {
+    for (index, (quake, label)) in quakes.iter().zip(labels).enumerate() {
         let Some(number) = label.cluster() else {
             continue;
         };
@@ -205,9 +284,16 @@ fn clusters(catalog: &QuakeCatalog, labels: &[Label]) -> Vec<Cluster> {
                 ..alone
             };
         }
+        if index < history {
+            continue;
+        }
+        if cluster.events == 0 {
+            cluster.first_time = time;
+        }
         cluster.events += 1;
         cluster.last_time = time;
     }
+    clusters.retain(|_, cluster| cluster.events > 0);
     clusters.into_values().collect()
 }
 
@@ -215,50 +301,5 @@ impl Declustering {
     /// The events that are kept, of the catalog that was declustered.
     pub fn kept_of(&self, catalog: &QuakeCatalog) -> QuakeCatalog {
         catalog.subset(|event| self.labels[event].is_kept())
-    }
-
-    /// The Poisson tests of those events. deTest's are in the intervals that it was made for.
-    pub fn test_kept(
-        &self,
-        kept: &QuakeCatalog,
-        whole: &QuakeCatalog,
-        mut settings: poisson::Settings,
-        runner: &Runner,
-    ) -> Result<Tested<poisson::Tests>> {
-        let timeline = match self.intervals {
-            Some(count) => {
-                settings.intervals = Intervals::Count(count);
-                kept.timeline_in_window_of(whole)
-            }
-            None => kept.timeline(),
-        };
-        Tested::new(timeline.and_then(|times| poisson::run(&times, &settings, runner)))
-    }
-
-    /// The method and its windows: `gk-linked with the gk-table windows`.
-    pub fn method_phrase(&self) -> String {
-        match &self.windows {
-            Some(windows) => format!("{} with the {windows} windows", self.method),
-            None => self.method.into(),
-        }
-    }
-
-    /// One or two sentences that say no more than the numbers do.
-    pub fn finding(&self) -> String {
-        let share = significant(100.0 * self.kept as f64 / self.events as f64, 3);
-        let outcome = format!(
-            "Declustering by {} keeps {} of {} ({share} %)",
-            self.method_phrase(),
-            grouped(self.kept as u64),
-            counted(self.events, "event")
-        );
-        match (self.intervals, self.clusters) {
-            (Some(_), _) => format!(
-                "{outcome}. This method is a straw man without physical basis: it picks events \
-                 so as to pass the Poisson tests."
-            ),
-            (None, 0) => format!("{outcome} and finds no cluster."),
-            (None, clusters) => format!("{outcome} and finds {}.", counted(clusters, "cluster")),
-        }
     }
 }

@@ -9,6 +9,10 @@ use crate::catalog::clock::Clock;
 use crate::catalog::{Bounds, Catalog, Role};
 use crate::digits::{counted, listed};
 
+mod history;
+
+pub use history::History;
+
 /// What a method needs to know of each event.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Needs {
@@ -50,6 +54,8 @@ pub struct QuakeCatalog {
     pub clock: Clock,
     /// What was left out.
     pub warnings: Vec<String>,
+    /// Empty until [`with_history`](Self::with_history) fetches it.
+    pub history: History,
     quakes: Vec<Quake>,
     /// The times in the catalog's own unit, which days would round.
     times: Vec<f64>,
@@ -122,6 +128,7 @@ impl QuakeCatalog {
             events,
             clock: catalog.clock,
             warnings,
+            history: History::default(),
             quakes,
             bounds: catalog.bounds.clone(),
         })
@@ -141,13 +148,14 @@ impl QuakeCatalog {
         days / days_per_unit(self.clock)
     }
 
-    /// The earthquakes whose index here passes, in the same window.
+    /// The earthquakes whose index here passes, in the same window and without a history.
     pub fn subset(&self, keep: impl Fn(usize) -> bool) -> Self {
         let kept: Vec<_> = (0..self.quakes.len()).filter(|&i| keep(i)).collect();
         Self {
             events: kept.iter().map(|&i| self.events[i]).collect(),
             clock: self.clock,
             warnings: Vec::new(),
+            history: History::default(),
             quakes: kept.iter().map(|&i| self.quakes[i]).collect(),
             times: kept.iter().map(|&i| self.times[i]).collect(),
             bounds: self.bounds.clone(),

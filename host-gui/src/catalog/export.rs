@@ -6,12 +6,14 @@ mod quakes;
 
 use std::borrow::Cow;
 use std::io::Write;
+use std::path::Path;
 
 use anyhow::Result;
 use jiff::civil::{DateTime, Time};
 
 use super::{Catalog, calendar, cell};
 use crate::digits::counted;
+use crate::usage::Usage;
 use quakes::Quakes;
 
 /// A format that evstat writes.
@@ -25,6 +27,36 @@ pub enum Target {
 
 impl Target {
     pub const ALL: [Self; 4] = [Self::Csv, Self::Zmap, Self::Hmtk, Self::Quakeml];
+
+    /// All the names, for messages.
+    pub const NAMES: &str = "csv, zmap, hmtk or quakeml";
+
+    /// The format with this [`name`](Self::name).
+    pub fn named(name: &str) -> Result<Self, String> {
+        let mut all = Self::ALL.into_iter();
+        let found = all.find(|target| target.name().eq_ignore_ascii_case(name));
+        found.ok_or_else(|| format!("write {}", Self::NAMES))
+    }
+
+    /// The format that is `asked` for, or else the one that the file's extension tells, if any.
+    pub fn of_file(path: &Path, asked: Option<Self>) -> Result<Option<Self>, Usage> {
+        let name = path.to_string_lossy().to_lowercase();
+        let mut endings = name.rsplit('.');
+        Ok(match (asked, endings.next(), endings.next()) {
+            (_, Some("gz"), Some(_)) => {
+                return Err(Usage(
+                    "evstat does not compress: leave out .gz, or pipe -o - into gzip".into(),
+                ));
+            }
+            (Some(target), ..) => Some(target),
+            (_, Some("hmtk"), Some(_)) => Some(Self::Hmtk),
+            _ if name.ends_with(".hmtk.csv") => Some(Self::Hmtk),
+            (_, Some("csv"), Some(_)) | (_, Some("-"), None) => Some(Self::Csv),
+            (_, Some("zmap"), Some(_)) => Some(Self::Zmap),
+            (_, Some("xml" | "qml" | "quakeml"), Some(_)) => Some(Self::Quakeml),
+            _ => None,
+        })
+    }
 
     /// The name in flags and JSON.
     pub fn name(self) -> &'static str {
@@ -47,10 +79,10 @@ impl Target {
     }
 
     /// Warnings of what the format has no place for, or an error if it cannot hold the events.
-    pub fn losses(self, catalog: &Catalog) -> Result<Vec<String>> {
+    pub fn losses(self, catalog: &Catalog, events: &[usize]) -> Result<Vec<String>> {
         let mut losses = match self {
             Self::Csv => Vec::new(),
-            _ => Quakes::new(catalog, self)?.losses(),
+            _ => Quakes::new(catalog, events, self)?.losses(),
         };
         losses.extend(catalog.table.time_origin.map(|origin| {
             format!("The new file does not say that its times count from MJD {origin}.")
@@ -59,13 +91,13 @@ impl Target {
         Ok(losses)
     }
 
-    /// Writes all the events, in the order of the file that they came from.
-    pub fn write(self, catalog: &Catalog, out: &mut dyn Write) -> Result<()> {
+    /// Writes these events, in the order of the file that they came from.
+    pub fn write(self, catalog: &Catalog, events: &[usize], out: &mut dyn Write) -> Result<()> {
         match self {
-            Self::Csv => catalog.write_csv(out, (0..catalog.len()).collect(), &[], |_| Vec::new()),
-            Self::Zmap => Quakes::new(catalog, self)?.write_zmap(out),
-            Self::Hmtk => Quakes::new(catalog, self)?.write_hmtk(out),
-            Self::Quakeml => quakeml::write(&Quakes::new(catalog, self)?, out),
+            Self::Csv => catalog.write_csv(out, events.into(), &[], |_| Vec::new()),
+            Self::Zmap => Quakes::new(catalog, events, self)?.write_zmap(out),
+            Self::Hmtk => Quakes::new(catalog, events, self)?.write_hmtk(out),
+            Self::Quakeml => quakeml::write(&Quakes::new(catalog, events, self)?, out),
         }
     }
 
@@ -92,7 +124,7 @@ impl Target {
             0 => return None,
             1..=SHOWN_FLAGS => flags.join(" "),
             _ => format!(
-                "the flags for its ends and its {}, which --json lists as convert.window_flags",
+                "the flags for its ends and its {}, which convert --json lists as convert.window_flags",
                 counted(catalog.bounds.gaps.len(), "gap")
             ),
         };

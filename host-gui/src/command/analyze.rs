@@ -127,7 +127,10 @@ impl Question for Args {
         }
         if let Some(magnitudes) = &result.magnitudes {
             report.section("magnitudes", magnitudes)?;
-            report.paragraph(magnitudes.finding());
+            report.paragraph(match &result.declustered {
+                Some(kept) => decluster::b_values(magnitudes, &kept.declustering),
+                None => magnitudes.finding(),
+            });
         }
         if let Some(declustered) = &result.declustered {
             self.decluster

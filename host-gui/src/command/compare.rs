@@ -14,10 +14,11 @@ use super::flags::{Shared, finite};
 use super::spacetime::SpacetimeFlags;
 use super::test::TestFlags;
 use crate::analysis::compare::{self, Row, Settings};
-use crate::analysis::decluster::{METHODS, method_name};
+use crate::analysis::decluster::{METHODS, cautions, method_name};
 use crate::analysis::magnitudes::{self, Magnitudes};
 use crate::analysis::quakes::{Needs, QuakeCatalog};
 use crate::analysis::runner::Runner;
+use crate::analysis::{changes, ripley, temporal};
 use crate::catalog::{Catalog, Selection};
 use crate::digits::counted;
 use crate::figure::{self, Figure};
@@ -130,12 +131,14 @@ impl Question for Args {
         report.section("compare", &rows.collect::<Vec<_>>())?;
         if let Some(magnitudes) = widest(&cuts).and_then(|cut| cut.magnitudes.as_ref()) {
             report.section("magnitudes", magnitudes)?;
-            report.paragraph(magnitudes.finding());
+            report.paragraph(magnitudes.finding_before_declustering());
         }
         for cut in &cuts {
             report.finding(format!("{}. {}", cut.title, compare::finding(&cut.rows)));
+            report.grid(&table::verdicts(&cut.rows));
             report.grid(&table::grid(&cut.rows));
         }
+        report.paragraph(table::verdicts_legend(&cuts, &settings));
         report.paragraph(table::legend(&cuts, &settings));
         report.draw(|| widest(&cuts).into_iter().flat_map(figures));
 
@@ -152,8 +155,8 @@ fn widest(cuts: &[Cut]) -> Option<&Cut> {
 }
 
 fn figures(cut: &Cut) -> [Figure; 2] {
-    let ran = cut.rows.iter().filter(|row| row.kept.is_some());
-    let methods: Vec<_> = ran.map(|row| (row.method, &row.labels[..])).collect();
+    let ran = cut.rows.iter().flat_map(|row| &row.declustering);
+    let methods: Vec<_> = ran.map(|it| (it.method, &it.labels[..])).collect();
     figure::quakes::declustering(&cut.quakes, &methods)
 }
 
@@ -167,8 +170,16 @@ impl Args {
         Ok(Settings {
             decluster: self.decluster.settings(methods[0], &tests)?,
             spacetime: self.spacetime.settings(Quadrants::LowerLeft, tests.alpha),
+            verdict_spacetime: self.spacetime.settings(Quadrants::All, tests.alpha),
             methods,
-            tests,
+            temporal: temporal::Settings {
+                tests,
+                ripley: ripley::Settings {
+                    simulations: self.simulations,
+                    ..ripley::Settings::default()
+                },
+                changes: changes::Settings::default(),
+            },
         })
     }
 
@@ -177,7 +188,7 @@ impl Args {
         let names = settings.methods.iter().map(|&method| method_name(method));
         report.setting("methods", names.collect::<Vec<_>>());
         (self.decluster).record(report, &settings.methods, &settings.decluster);
-        report.setting("alpha", settings.tests.alpha);
+        report.setting("alpha", settings.temporal.tests.alpha);
     }
 
     /// Each end with each magnitude.
@@ -210,13 +221,16 @@ fn cut(
     runner: &Runner,
     report: &mut Report,
 ) -> Result<Cut> {
-    let quakes = QuakeCatalog::new(catalog, Needs::Declustering)?;
+    let quakes = QuakeCatalog::new(catalog, Needs::Declustering)?
+        .with_history(catalog, settings.decluster.history_from.as_deref())?;
     // Too few events for any row is a fault of the input.
     quakes.timeline().context(catalog.name.clone())?;
-    let rows = compare::run(&quakes, settings, runner)?;
     let magnitudes = magnitudes::run(catalog);
+    let rows = compare::run(&quakes, magnitudes.as_ref(), settings, runner)?;
     report.warn_all(&quakes.warnings);
     report.warn_all(magnitudes.as_ref().and_then(Magnitudes::warning));
+    let ran: Vec<_> = rows.iter().flat_map(|row| &row.declustering).collect();
+    report.warn_all(cautions(&quakes, &ran));
     report.warn_all(rows.iter().flat_map(|row| &row.warnings));
 
     let (start, end) = catalog.span().context("the catalog has no times")?;

@@ -13,8 +13,6 @@ use crate::digits::counted;
 use crate::report::{Product, Report};
 use crate::usage::Usage;
 
-const NAMES: &str = "csv, zmap, hmtk or quakeml";
-
 /// Write the selected events as CSV, ZMAP, hmtk CSV or QuakeML
 #[derive(clap::Args)]
 #[command(
@@ -29,7 +27,7 @@ pub struct Args {
 
     /// The format to write: csv, zmap, hmtk or quakeml [default: by the extension, which is
     /// .csv, .zmap, .hmtk.csv or .xml]
-    #[arg(long, value_name = "FORMAT", value_parser = target)]
+    #[arg(long, value_name = "FORMAT", value_parser = Target::named)]
     to: Option<Target>,
 
     #[command(flatten)]
@@ -43,31 +41,16 @@ fn without_figures(arg: clap::Arg) -> clap::Arg {
     }
 }
 
-fn target(name: &str) -> Result<Target, String> {
-    let mut all = Target::ALL.into_iter();
-    let found = all.find(|target| target.name().eq_ignore_ascii_case(name));
-    found.ok_or_else(|| format!("write {NAMES}"))
-}
-
 impl Args {
     fn target(&self) -> Result<Target> {
-        let name = self.output.to_string_lossy().to_lowercase();
-        let mut endings = name.rsplit('.');
-        Ok(match (self.to, endings.next(), endings.next()) {
-            (_, Some("gz"), Some(_)) => bail!(Usage(
-                "convert does not compress: leave out .gz, or pipe -o - into gzip".into()
-            )),
-            (Some(target), ..) => target,
-            (_, Some("hmtk"), Some(_)) => Target::Hmtk,
-            _ if name.ends_with(".hmtk.csv") => Target::Hmtk,
-            (_, Some("csv"), Some(_)) | (_, Some("-"), None) => Target::Csv,
-            (_, Some("zmap"), Some(_)) => Target::Zmap,
-            (_, Some("xml" | "qml" | "quakeml"), Some(_)) => Target::Quakeml,
-            _ => bail!(Usage(format!(
-                "the name {} does not tell the format: add --to {NAMES}",
-                self.output.display()
-            ))),
-        })
+        let untold = || {
+            Usage(format!(
+                "the name {} does not tell the format: add --to {}",
+                self.output.display(),
+                Target::NAMES
+            ))
+        };
+        Ok(Target::of_file(&self.output, self.to)?.ok_or_else(untold)?)
     }
 }
 
@@ -89,8 +72,9 @@ impl Question for Args {
 
     fn answer(&self, catalog: &Catalog, _: &Runner, report: &mut Report) -> Result<()> {
         let target = self.target()?;
+        let events: Vec<_> = (0..catalog.len()).collect();
         report.describe(catalog, None);
-        report.warn_all(target.losses(catalog)?);
+        report.warn_all(target.losses(catalog, &events)?);
         let section = json!({
             "format": target.name(),
             "written": catalog.len(),
@@ -99,7 +83,7 @@ impl Question for Args {
         report.section("convert", &section)?;
         report.product = Some(Product {
             content: format!("{} as {}", counted(catalog.len(), "event"), target.title()),
-            write: Box::new(move |catalog, out| target.write(catalog, out)),
+            write: Box::new(move |catalog, out| target.write(catalog, &events, out)),
         });
         Ok(())
     }

@@ -3,14 +3,14 @@
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 use evstat_core::decluster::{Label, Method};
 
 use super::Question;
 use super::flags::Shared;
 use super::test::TestFlags;
-use crate::analysis::decluster::{self, Declustering, role_name};
-use crate::analysis::magnitudes;
+use crate::analysis::decluster::{self, Declustering, MEANING_OF_FAILURE, cautions, role_name};
+use crate::analysis::magnitudes::{self, Magnitudes};
 use crate::analysis::quakes::{Needs, QuakeCatalog};
 use crate::analysis::runner::Runner;
 use crate::catalog::{Catalog, Target};
@@ -18,6 +18,7 @@ use crate::digits::{counted, grouped};
 use crate::figure;
 use crate::output;
 use crate::report::{Grid, Product, Report};
+use crate::usage::Usage;
 
 mod flags;
 
@@ -38,11 +39,16 @@ pub struct Args {
     #[arg(long, value_parser = method(), default_value = "gk-largest-first")]
     method: Method,
 
-    /// Write the kept events as CSV, with all their columns; - for standard output
+    /// Write the kept events, as CSV unless the extension is .zmap, .hmtk.csv or .xml; - for
+    /// standard output
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
 
-    /// Write all events, with the added columns cluster, role and kept
+    /// The format to write, whatever the extension: csv, zmap, hmtk or quakeml
+    #[arg(long, value_name = "FORMAT", value_parser = Target::named, requires = "output")]
+    to: Option<Target>,
+
+    /// Write all events as CSV, with the added columns cluster, role and kept
     #[arg(long, requires = "output")]
     all: bool,
 
@@ -64,12 +70,28 @@ fn for_detest(arg: clap::Arg) -> clap::Arg {
     }
 }
 
+impl Args {
+    fn target(&self) -> Result<Target> {
+        let told = self.output().map(|path| Target::of_file(path, self.to));
+        let target = told.transpose()?.flatten().unwrap_or(Target::Csv);
+        ensure!(
+            !self.all || target == Target::Csv,
+            Usage(format!(
+                "{} has no place for the columns that --all adds: write a .csv file",
+                target.title()
+            ))
+        );
+        Ok(target)
+    }
+}
+
 impl Question for Args {
     fn shared(&self) -> &Shared {
         &self.shared
     }
 
     fn check(&self) -> Result<()> {
+        self.target()?;
         output::check(self.output(), self.flags.table_file().as_slice(), false)
     }
 
@@ -80,8 +102,10 @@ impl Question for Args {
     fn answer(&self, catalog: &Catalog, runner: &Runner, report: &mut Report) -> Result<()> {
         let tests = self.tests.settings(None, catalog.clock)?;
         let settings = self.flags.settings(self.method, &tests)?;
-        let quakes = QuakeCatalog::new(catalog, Needs::Declustering)?;
-        let result = decluster::run(&quakes, &settings, runner)?;
+        let quakes = QuakeCatalog::new(catalog, Needs::Declustering)?
+            .with_history(catalog, settings.history_from.as_deref())?;
+        let magnitudes = magnitudes::run(catalog);
+        let result = decluster::run(&quakes, magnitudes.as_ref(), &settings, runner)?;
 
         report.describe(catalog, None);
         report.warn_all(&quakes.warnings);
@@ -89,7 +113,7 @@ impl Question for Args {
         if self.method == Method::DeTest {
             report.setting("alpha", tests.alpha);
         }
-        record(report, &result)?;
+        record(report, &quakes, &result)?;
         report.finding(result.finding());
         if result.clusters > 0 {
             report.grid(&roles(&result));
@@ -97,27 +121,36 @@ impl Question for Args {
         }
         report.draw(|| figure::quakes::declustering(&quakes, &[(result.method, &result.labels)]));
         report.draw(|| [figure::quakes::kept_events(&quakes, &result.labels)]);
-        if let Some(magnitudes) = magnitudes::run(catalog) {
+        if let Some(magnitudes) = magnitudes {
             report.section("magnitudes", &magnitudes)?;
-            report.paragraph(magnitudes.finding());
+            report.paragraph(b_values(&magnitudes, &result));
             report.warn_all(magnitudes.warning());
-            report.draw(|| [figure::quakes::frequency_magnitude(&magnitudes)]);
+            report.draw(|| {
+                [figure::quakes::frequency_magnitude_before_declustering(
+                    &magnitudes,
+                )]
+            });
         }
+        report.paragraph(format!(
+            "The commands analyze and compare test the kept events. {MEANING_OF_FAILURE}"
+        ));
 
         if self.output.is_none() && !report.wants_figures {
             report.paragraph("-o FILE writes the kept events.");
         }
+        let (all, target, kept) = (self.all, self.target()?, result.kept_of(&quakes).events);
         if self.output.is_some() {
-            report.warn_all(Target::Csv.lost_window(catalog));
+            report.warn_all(target.losses(catalog, &kept)?);
         }
-        let all = self.all;
+        let mut content = counted(if all { catalog.len() } else { result.kept }, "event");
+        if target != Target::Csv {
+            content += &format!(" as {}", target.title());
+        }
         report.product = Some(Product {
-            content: counted(if all { catalog.len() } else { result.kept }, "event"),
+            content,
             write: Box::new(move |catalog, out| match all {
                 true => write_all(out, catalog, &quakes, &result.labels),
-                false => {
-                    catalog.write_csv(out, result.kept_of(&quakes).events, &[], |_| Vec::new())
-                }
+                false => target.write(catalog, &kept, out),
             }),
         });
         Ok(())
@@ -125,10 +158,19 @@ impl Question for Args {
 }
 
 /// Adds the `decluster` section, its method and its warnings.
-pub fn record(report: &mut Report, result: &Declustering) -> Result<()> {
+pub fn record(report: &mut Report, quakes: &QuakeCatalog, result: &Declustering) -> Result<()> {
     report.setting("method", result.method);
-    report.warn_all(&result.warnings);
+    report.warn_all(cautions(quakes, &[result]));
     report.section("decluster", result)
+}
+
+/// The completeness, and the b-values before and after declustering.
+pub fn b_values(magnitudes: &Magnitudes, result: &Declustering) -> String {
+    let before = magnitudes.finding_before_declustering();
+    match magnitudes.b_value {
+        Some(_) => format!("{before} {}", result.b_value_finding()),
+        None => before,
+    }
 }
 
 fn write_all(

@@ -31,7 +31,7 @@ pub fn frequency_magnitude(result: &Magnitudes) -> Figure {
     }
     let top = (total as f64).log10();
     let y = Axis::new("events", Scale::Log).between(-0.2, top + 0.3);
-    let complete = format!("complete from {:.1}", result.completeness);
+    let complete = format!("complete from {}", result.completeness_text());
     let mut panel = Panel::new(Axis::linear("magnitude"), y)
         .with(complete, Ink::Grey, Mark::Vertical(result.completeness))
         .with("this large or larger", Ink::Blue, Mark::Dots(from_bin))
@@ -40,10 +40,19 @@ pub fn frequency_magnitude(result: &Magnitudes) -> Figure {
         let start = (fit.events as f64).log10();
         let end = largest.min(fit.least + start / fit.b);
         let law = [fit.least, end].map(|at| [at, start - fit.b * (at - fit.least)]);
-        let label = format!("b = {:.3} ± {:.3}", fit.b, fit.error);
+        let label = format!("b = {}", fit.text());
         panel = panel.with(label, Ink::Plain, Mark::Line(law.into()));
     }
     Figure::new("magnitudes", "Frequency and magnitude", panel)
+}
+
+/// The same, for an output that also has declustered events.
+pub fn frequency_magnitude_before_declustering(result: &Magnitudes) -> Figure {
+    let figure = frequency_magnitude(result);
+    Figure {
+        title: format!("{}, before declustering", figure.title),
+        ..figure
+    }
 }
 
 /// Nothing if no event has a place.

@@ -21,7 +21,8 @@ pub enum View {
 }
 
 /// Flags that fit one catalog only. They are cleared when another is opened, and not stored.
-pub const FLAGS_OF_ONE_CATALOG: [&str; 7] = [
+pub const FLAGS_OF_ONE_CATALOG: [&str; 8] = [
+    "history-from",
     "intervals",
     "interval",
     "widths",
@@ -88,6 +89,7 @@ const SEED: Labels = &[("seed", "Seed")];
 const SIMULATIONS: Labels = &[("simulations", "Simulations")];
 const INTERVALS: Labels = &[("intervals", "Intervals"), ("interval", "Interval length")];
 const METHOD: Labels = &[("method", "Method")];
+const HISTORY: Labels = &[("history-from", "History from")];
 const EXPOSURE: Labels = &[("exposure", "Exposure")];
 const CHANGES: Labels = &[
     ("max-changes", "Most changes"),
@@ -102,7 +104,7 @@ const DECLUSTER: Labels = &[
     ("distance-scale", "Distance scale"),
     ("no-foreshock-rule", "No foreshock rule"),
     ("foreshock-fraction", "Foreshock share"),
-    ("xmeff", "Completeness"),
+    ("xmeff", "Cutoff, xmeff"),
     ("tau-min", "Least look-ahead"),
     ("tau-max", "Most look-ahead"),
     ("probability", "Probability"),
@@ -140,9 +142,17 @@ pub fn tasks() -> Vec<Task> {
         View::Declustering,
         "Decluster",
         "decluster",
-        &[METHOD, DECLUSTER, INTERVALS, LEVEL, SEED],
+        &[METHOD, HISTORY, DECLUSTER, INTERVALS, LEVEL, SEED],
     );
-    let tests = [DECLUSTER, INTERVALS, SIMULATIONS, SPACETIME, LEVEL, SEED];
+    let tests = [
+        HISTORY,
+        DECLUSTER,
+        INTERVALS,
+        SIMULATIONS,
+        SPACETIME,
+        LEVEL,
+        SEED,
+    ];
     let mut kept = task(
         View::Declustering,
         "Test the kept events",
@@ -156,7 +166,15 @@ pub fn tasks() -> Vec<Task> {
             View::Overview,
             "Overview",
             "analyze",
-            &[EXPOSURE, METHOD, &CHANGES[..1], SIMULATIONS, LEVEL, SEED],
+            &[
+                EXPOSURE,
+                METHOD,
+                HISTORY,
+                &CHANGES[..1],
+                SIMULATIONS,
+                LEVEL,
+                SEED,
+            ],
         ),
         task(
             View::Poisson,
@@ -198,6 +216,11 @@ impl Task {
             "max-changes" | "simulations" => catalog.span().is_some(),
             "exposure" => has_directions(catalog),
             "method" => Needs::Declustering.met_by(catalog),
+            "history-from" => {
+                catalog.selection.start.is_some()
+                    && Needs::Declustering.met_by(catalog)
+                    && uses(|method| method != "detest")
+            }
             "windows" | "distance-scale" => uses(|method| method.starts_with("gk-")),
             "intervals" | "interval" | "alpha" | "seed" if self.command == "decluster" => {
                 uses(|method| method == "detest")

@@ -2,6 +2,8 @@
 
 mod compare;
 mod decluster;
+mod history;
+mod kept;
 mod output;
 mod southern_california;
 mod spacetime;
@@ -24,14 +26,19 @@ fn column<'a>(csv: &'a str, name: &str) -> Vec<&'a str> {
     rows.map(|mut row| row.nth(index).unwrap()).collect()
 }
 
+/// Numbers from 0 to 1, the same in every run.
+fn uniforms() -> impl FnMut() -> f64 {
+    let mut state = 1u64;
+    move || {
+        state = state.wrapping_mul(6364136223846793005).wrapping_add(1);
+        (state >> 40) as f64 / f64::from(1 << 24)
+    }
+}
+
 /// 300 made-up events in 3,000 days. `place` turns two offsets within 2 degrees into a
 /// latitude and a longitude.
 fn scattered(place: impl Fn(f64, f64) -> (f64, f64)) -> String {
-    let mut state = 1u64;
-    let mut uniform = || {
-        state = state.wrapping_mul(6364136223846793005).wrapping_add(1);
-        (state >> 40) as f64 / f64::from(1 << 24)
-    };
+    let mut uniform = uniforms();
     let rows = (0..300).map(|id| {
         let (latitude, longitude) = place(4.0 * uniform() - 2.0, 4.0 * uniform() - 2.0);
         let (time, magnitude) = (3000.0 * uniform(), 3.5 - (1.0 - uniform()).log10());

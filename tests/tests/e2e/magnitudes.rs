@@ -1,6 +1,6 @@
 //! Completeness and the b-value.
 
-use evstat_tests::{assert_close, assert_says, data, evstat, evstat_with_input, number};
+use evstat_tests::{assert_close, assert_says, data, evstat, evstat_with_input, info, number};
 
 /// A steady catalog with b = 1 from magnitude 2, whose first quarter has lost most events
 /// below `threshold`.
@@ -51,4 +51,82 @@ fn southern_california_agrees_with_seismostats() {
     assert_eq!(fit["events"], 1739);
     assert_close(number(&fit["b"]), 0.986_450_083_129_071_6, 1e-12);
     assert_close(number(&fit["error"]), 0.023_906_207_892_573_958, 1e-12);
+}
+
+/// A catalog with b = 1, whose threshold of detection falls from 3.5 to 2 as after a large shock.
+fn recovering() -> String {
+    let mut state = 1u64;
+    let rows = (0..60_000).filter_map(|step| {
+        state = state.wrapping_mul(6364136223846793005).wrapping_add(1);
+        let share = ((state >> 40) + 1) as f64 / f64::from(1 << 24);
+        // Each tenfold of time holds as many events, as by Omori's law.
+        let decades = f64::from(step) / 20_000.0;
+        let magnitude = 2.0 + (-100.0 * share.log10()).floor() / 100.0;
+        let row = format!("{},{magnitude:.2}\n", 10f64.powf(decades));
+        (magnitude >= 3.5 - 0.5 * decades).then_some(row)
+    });
+    format!("time_d,mag\n{}", rows.collect::<String>())
+}
+
+/// Follows the advice on a catalog, checks that no more follows, and returns the first result.
+fn follow_advice(catalog: &[u8]) -> serde_json::Value {
+    let first = info(catalog, &[]);
+    let magnitudes = first.json()["magnitudes"].clone();
+    let least = format!("{:.1}", number(&magnitudes["advised_min_mag"]));
+    assert_says(&first.stderr, &[&format!("use --min-mag {least}.")]);
+    assert_eq!(magnitudes["completeness"], magnitudes["advised_min_mag"]);
+    let second = info(catalog, &["--min-mag", &least]);
+    assert!(!second.stderr.contains("--min-mag"), "{}", second.stderr);
+    assert!(second.json()["magnitudes"]["advised_min_mag"].is_null());
+    magnitudes
+}
+
+#[test]
+fn advice_stands_when_it_is_followed_and_b_positive_needs_none() {
+    let magnitudes = follow_advice(recovering().as_bytes());
+    let fit = &magnitudes["b_positive"];
+    assert_close(number(&fit["b"]), 1.0, 3.0 * number(&fit["error"]));
+    assert!(number(&fit["error"]) < 0.02);
+}
+
+/// SeismoStats' `BPositiveBValueEstimator` with `mc=2.5, delta_m=0.01, dmc=0.2`.
+#[test]
+#[cfg_attr(not(real_data), ignore = "needs EVSTAT_DATA")]
+fn advice_on_ridgecrest_stands_and_b_positive_agrees_with_seismostats() {
+    let catalog = std::fs::read(data("formats/csep_csv/ridgecrest.csv")).unwrap();
+    let fit = &follow_advice(&catalog)["b_positive"];
+    assert_eq!(fit["rises"], 244);
+    assert_close(number(&fit["b"]), 1.0425, 5e-5);
+    assert_close(number(&fit["error"]), 0.0599, 5e-5);
+}
+
+#[test]
+fn a_given_completeness_replaces_the_estimate_in_the_fit_and_the_advice() {
+    let high = info(catalog(2.6), &["--mc", "3"]);
+    let json = high.json();
+    assert_eq!(
+        [&json["settings"]["mc"], &json["magnitudes"]["completeness"]],
+        [3.0, 3.0]
+    );
+    let cut = info(catalog(2.6), &["--mc", "3", "--min-mag", "3"]);
+    assert_eq!(
+        json["magnitudes"]["b_value"]["events"],
+        cut.json()["catalog"]["events"]
+    );
+    assert_says(&high.stderr, &["given by --mc", "--min-mag 3.0"]);
+    assert!(!cut.stderr.contains("--min-mag"), "{}", cut.stderr);
+
+    let low = evstat_with_input(&["info", "-", "--mc", "2"], catalog(2.6));
+    assert_says(low.text(), &["below 2.8 seem to be missing", "too low"]);
+    let test = ["test", "-", "--simulations", "100", "--mc", "2"];
+    assert!(
+        !evstat_with_input(&test, catalog(2.6))
+            .stderr
+            .contains("--min-mag")
+    );
+
+    // Nothing is known below the smallest event, so the fit cannot begin there.
+    let below = info(catalog(2.0), &["--mc", "1"]).json();
+    assert_close(number(&below["magnitudes"]["b_value"]["b"]), 1.0, 0.02);
+    info("time\n1\n2\n3\n", &["--mc", "3"]).assert_fails(1, &["--mc needs magnitudes"]);
 }

@@ -49,7 +49,7 @@ pub struct Quakes<'a> {
 }
 
 impl<'a> Quakes<'a> {
-    pub fn new(catalog: &'a Catalog, target: Target) -> Result<Self> {
+    pub fn new(catalog: &'a Catalog, events: &[usize], target: Target) -> Result<Self> {
         let needs = || {
             format!(
                 "{} needs dates and epicentres (--to csv does not)",
@@ -71,8 +71,8 @@ impl<'a> Quakes<'a> {
              or year",
             needs()
         );
-        let dated = |(event, &time)| {
-            let moment = unit.mjd(time).and_then(moment).with_context(|| {
+        let dated = |&event: &usize| {
+            let moment = unit.mjd(times[event]).and_then(moment).with_context(|| {
                 let event = catalog.event_name(event);
                 format!(
                     "{}: the time of {event} is outside the years 1 to 9999, so check --time-unit",
@@ -81,7 +81,7 @@ impl<'a> Quakes<'a> {
             })?;
             Ok((event, moment))
         };
-        let mut events: Vec<_> = times.iter().enumerate().map(dated).collect::<Result<_>>()?;
+        let mut events: Vec<_> = events.iter().map(dated).collect::<Result<_>>()?;
         events.sort_by_key(|&(event, _)| catalog.rows[event]);
         Ok(Self {
             catalog,
@@ -111,7 +111,9 @@ impl<'a> Quakes<'a> {
     }
 
     fn holds_values(&self, column: Option<usize>) -> bool {
-        (0..self.events.len()).any(|event| !self.text(column, event).is_empty())
+        self.events
+            .iter()
+            .any(|&(event, _)| !self.text(column, event).is_empty())
     }
 
     pub fn losses(&self) -> Vec<String> {
@@ -147,8 +149,8 @@ impl<'a> Quakes<'a> {
             ));
         }
         let lacks = |role, event| self.value(role, event).is_nan();
-        let unplaced = (0..catalog.len())
-            .filter(|&event| lacks(Role::Latitude, event) || lacks(Role::Longitude, event))
+        let unplaced = (self.events.iter())
+            .filter(|&&(event, _)| lacks(Role::Latitude, event) || lacks(Role::Longitude, event))
             .count();
         if unplaced > 0 {
             losses.push(format!(
@@ -193,8 +195,8 @@ impl<'a> Quakes<'a> {
         let held = |&(name, extra)| Some((name, self.column(extra)?));
         let (names, extras): (Vec<_>, Vec<_>) = HMTK_EXTRAS.iter().filter_map(held).unzip();
         // Such an id would turn its row into a comment, so the ids then come last.
-        let is_comment = |event| self.text(self.ids, event).starts_with(['#', '%']);
-        let shift = usize::from((0..self.events.len()).any(is_comment));
+        let is_comment = |&(event, _): &_| self.text(self.ids, event).starts_with(['#', '%']);
+        let shift = usize::from(self.events.iter().any(is_comment));
         let has_ids = self.holds_values(self.ids);
         let mut writer = CsvWriter::new(out);
         let mut header: Vec<_> = HMTK_CORE.split(',').chain(names).collect();

@@ -8,15 +8,15 @@ use serde_json::Value;
 
 use super::Cut;
 use crate::analysis::compare::{Row, Settings};
-use crate::analysis::decluster::uses_windows;
+use crate::analysis::decluster::{Declustering, MEANING_OF_FAILURE, MEANING_OF_PASS, uses_windows};
 use crate::analysis::poisson::Outcome;
 use crate::catalog::CsvWriter;
 use crate::catalog::clock::Clock;
-use crate::digits::grouped;
+use crate::digits::{grouped, is_at_floor, listed};
 use crate::report::Grid;
 
 /// The CSV's columns after those of the cut, each with its place in a row's JSON.
-const COLUMNS: [(&str, &str); 21] = [
+const COLUMNS: [(&str, &str); 27] = [
     ("method", "/method"),
     ("kept", "/kept"),
     ("intervals", "/tests/intervals"),
@@ -38,6 +38,12 @@ const COLUMNS: [(&str, &str); 21] = [
     ("spacetime_p_high", "/spacetime/p_interval/1"),
     ("reject_time", "/tests/reject"),
     ("reject_spacetime", "/spacetime/reject"),
+    ("verdict_p", "/verdict/p"),
+    ("verdict_finding", "/verdict/finding"),
+    ("dispersion", "/verdict/dispersion"),
+    ("coverage", "/coverage"),
+    ("b_after", "/b_value_after/b"),
+    ("b_after_error", "/b_value_after/error"),
 ];
 
 pub fn csv(out: &mut dyn Write, cuts: &[Cut], clock: Clock) -> Result<()> {
@@ -66,6 +72,67 @@ pub fn csv(out: &mut dyn Write, cuts: &[Cut], clock: Clock) -> Result<()> {
     Ok(())
 }
 
+/// Each method's verdict, by the rule of `analyze`, and the sizes of its effects.
+pub fn verdicts(rows: &[Row]) -> Grid {
+    let mut grid = Grid::new("lrrrrl");
+    grid.row([
+        "Method",
+        "Covered",
+        "b after",
+        "Dispersion",
+        "p over all",
+        "Verdict",
+    ]);
+    for row in rows {
+        let verdict = row.verdict.done();
+        let outcome = verdict.map(|verdict| match verdict.finding {
+            true => "fail",
+            false if verdict.hints().is_empty() => "pass",
+            false => "pass (hint)",
+        });
+        let cells = [
+            Some(row.method.into()),
+            row.declustering
+                .as_ref()
+                .and_then(Declustering::coverage_text),
+            row.b_value_after
+                .map(|fit| format!("{:.2} ± {:.2}", fit.b, fit.error)),
+            verdict.and_then(|verdict| Some(format!("{:.2}", verdict.dispersion?))),
+            verdict.map(|verdict| match verdict.p_is_bound() {
+                true => bound_cell(verdict.p),
+                false => p_cell(Some(verdict.p)),
+            }),
+            outcome.map(Into::into),
+        ];
+        grid.row(cells.map(|cell| cell.unwrap_or("-".into())));
+    }
+    grid
+}
+
+/// What the verdicts rest on, and what they can mean.
+pub fn verdicts_legend(cuts: &[Cut], settings: &Settings) -> String {
+    let rows = || cuts.iter().flat_map(|cut| &cut.rows);
+    let verdicts = rows().filter_map(|row| row.verdict.done());
+    let Some(fullest) = verdicts.max_by_key(|verdict| verdict.looks.len()) else {
+        return "No method left events that could be tested.".into();
+    };
+    let mut text = format!(
+        "The verdict is that of analyze: {}, with the Bonferroni correction at the level {}. \
+         Covered is the share of region and time inside the windows, and b after is the b-value \
+         after declustering. Dispersion is the counts' variance over their mean, 1 if Poisson. \
+         A hint is a test that rejects on its own, and not after the correction.",
+        listed(&Vec::from_iter(fullest.looks.iter().map(|look| look.name))),
+        settings.temporal.tests.alpha
+    );
+    for (fails, meaning) in [(false, MEANING_OF_PASS), (true, MEANING_OF_FAILURE)] {
+        if rows().any(|row| row.fails() == Some(fails)) {
+            text += &format!(" {meaning}");
+        }
+    }
+    text
+}
+
+/// The table of Luen & Stark.
 pub fn grid(rows: &[Row]) -> Grid {
     let mut grid = Grid::new("lrrrrrrrl");
     grid.row([
@@ -73,8 +140,14 @@ pub fn grid(rows: &[Row]) -> Grid {
     ]);
     for row in rows {
         let tests = row.tests.done();
-        let p = |outcome: Option<&Outcome>| p_cell(outcome.and_then(|o| Some(o.done()?.p)));
-        let verdict = match row.verdicts() {
+        let p = |outcome: Option<&Outcome>| match outcome.and_then(Outcome::done).zip(tests) {
+            Some((test, tests)) if test.p_interval.is_some() => {
+                simulated_cell(test.p, tests.simulations)
+            }
+            test => p_cell(test.map(|(test, _)| test.p)),
+        };
+        let romano = row.spacetime.done();
+        let verdict = match row.rejections() {
             [Some(true), Some(true)] => "both",
             [Some(true), _] => "time",
             [_, Some(true)] => "space-time",
@@ -89,7 +162,7 @@ pub fn grid(rows: &[Row]) -> Grid {
             p(tests.map(|tests| &tests.conditional)),
             p(tests.map(|tests| &tests.brown_zhao)),
             p(tests.map(|tests| &tests.ks)),
-            p_cell(row.spacetime.done().map(|test| test.p)),
+            romano.map_or("-".into(), |test| simulated_cell(test.p, test.permutations)),
             verdict.into(),
         ]);
     }
@@ -105,14 +178,27 @@ fn p_cell(p: Option<f64>) -> String {
     }
 }
 
-/// What the columns mean.
+/// The least p that the replicates can give is only a bound.
+fn simulated_cell(p: f64, replicates: u64) -> String {
+    match is_at_floor(p, replicates) {
+        true => bound_cell(p),
+        false => p_cell(Some(p)),
+    }
+}
+
+fn bound_cell(p: f64) -> String {
+    format!("<{:.3}", (1000.0 * p).ceil().max(1.0) / 1000.0).replace("<0", "<")
+}
+
+/// What the columns of Luen & Stark's table mean.
 pub fn legend(cuts: &[Cut], settings: &Settings) -> String {
-    let alpha = settings.tests.alpha;
+    let alpha = settings.temporal.tests.alpha;
     let mut text = format!(
-        "The p-values are those of the multinomial chi-square (chi2 nominal, MC simulated), \
-         conditional chi-square (CC), Brown-Zhao (BZ), Kolmogorov-Smirnov (KS) and space-time \
-         (Romano) tests. Rejected in time: MC, CC, BZ or KS is within its equal share of the \
-         level {alpha}. In space-time: Romano is within {alpha}."
+        "The second table is Luen & Stark's, by their own rule. Its p-values are those of the \
+         multinomial chi-square (chi2 nominal, MC simulated), conditional chi-square (CC), \
+         Brown-Zhao (BZ), Kolmogorov-Smirnov (KS) and space-time (Romano) tests. Rejected in \
+         time: MC, CC, BZ or KS is within its equal share of the level {alpha}. In space-time: \
+         Romano is within {alpha}."
     );
     if settings.methods.iter().any(|&method| uses_windows(method)) {
         text += &format!(" The windows are {}", settings.decluster.windows_name());

@@ -28,6 +28,11 @@ fn defaults() -> Options<'static> {
 // `--method` is not here, because `compare` takes several.
 #[derive(clap::Args)]
 pub struct DeclusterFlags {
+    /// Let the events from T to --start claim aftershocks in the window; they are not counted
+    #[arg(long, value_name = "T", requires = "start", allow_hyphen_values = true)]
+    #[arg(help_heading = "Declustering")]
+    history_from: Option<String>,
+
     /// The windows of the gk methods: gk-table, gk-formula, gruenthal, uhrhammer, or a file
     /// with lines of magnitude,km,days
     #[arg(long, value_name = "NAME|FILE", default_value = "gk-table")]
@@ -124,6 +129,7 @@ impl DeclusterFlags {
             options,
             table,
             intervals: tests.intervals,
+            history_from: self.history_from.clone(),
         })
     }
 
@@ -174,6 +180,13 @@ impl DeclusterFlags {
                 let flag = name.replace('_', "-");
                 report.warn(format!("--{flag} has no effect with this --method."));
             }
+        }
+        match &self.history_from {
+            Some(_) if methods.iter().all(|&method| method == Method::DeTest) => {
+                report.warn("--history-from has no effect with this --method.");
+            }
+            Some(from) => report.setting("history_from", from.as_str()),
+            None => {}
         }
         if let Some(table) = settings.table.as_ref().filter(|_| windows) {
             let rows = table.rows.iter();

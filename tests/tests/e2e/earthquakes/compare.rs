@@ -61,7 +61,7 @@ fn each_end_and_magnitude_is_a_selection_of_its_own_in_text_csv_and_json() {
     assert!(!csv.text().lines().nth(5).unwrap().contains(",,"));
 
     let text = compare(cuts);
-    assert_eq!(text.text().matches("\nreasenberg ").count(), 4);
+    assert_eq!(text.text().matches("\nreasenberg ").count(), 8);
     assert_says(text.text(), &["magnitude 3.8 and above", "b-value"]);
     assert_fits_the_line(text.text());
 }
@@ -81,6 +81,11 @@ fn a_method_that_cannot_run_or_leaves_too_little_costs_no_other_row() {
     assert!(rows[4]["tests"]["ks"]["p"].is_number());
     assert!(rows[5]["kept"].is_null());
     assert_says(&answer.stderr, &["After gk-linked", "detest cannot run"]);
+
+    let flags = format!("{QUICK} --intervals 4 --method gk-linked,reasenberg,detest");
+    let said = "The events kept by reasenberg fail. The events kept by gk-linked cannot be \
+                tested. Nothing is known of detest, which could not run.";
+    assert_says(run("compare", &catalog, &flags).text(), &[said]);
 }
 
 #[test]
@@ -99,5 +104,9 @@ fn detest_is_tested_in_the_window_that_it_was_made_for() {
 fn no_conclusion_is_drawn_if_no_test_ran() {
     let catalog = scattered(|north, east| (north, east));
     let answer = run("compare", &catalog, "--method detest --intervals 2");
-    assert_says(answer.text(), &["on which both tests can run"]);
+    assert_says(
+        answer.text(),
+        &["Nothing is known of detest, which could not run."],
+    );
+    assert!(!answer.text().contains("The events kept by"));
 }

@@ -87,3 +87,31 @@ fn standard_output_by_its_path_is_appended_to() {
     assert!(command.status().unwrap().success());
     assert!(read_to_string(all).unwrap().starts_with("earlier\nid,time"));
 }
+
+#[test]
+fn the_extension_chooses_the_format_as_in_convert() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = |name: &str| folder.path().join(name).display().to_string();
+    let decluster =
+        |flags: &[&str]| evstat_with_input(&[&["decluster", "-"], flags].concat(), CATALOG);
+    let kept = decluster(&["-o", "-"]).stdout;
+    let without_aftershock = CATALOG.lines().filter(|line| !line.starts_with("007"));
+    let without_aftershock = Vec::from_iter(without_aftershock).join("\n");
+    for name in ["kept.zmap", "kept.hmtk.csv", "kept.xml", "kept.csv"] {
+        let (written, converted) = (path(name), path(&format!("converted-{name}")));
+        decluster(&["-o", &written]).text();
+        evstat_with_input(&["convert", "-", "-o", &converted], &without_aftershock).text();
+        assert_eq!(
+            read_to_string(written).unwrap(),
+            read_to_string(converted).unwrap()
+        );
+    }
+    let zmap = decluster(&["--to", "zmap", "-o", "-"]);
+    assert_eq!(zmap.text(), read_to_string(path("kept.zmap")).unwrap());
+    assert_says(&zmap.stderr, &["no place for the events' ids"]);
+
+    decluster(&["-o", &path("kept.txt")]).text();
+    assert_eq!(read_to_string(path("kept.txt")).unwrap(), kept);
+    decluster(&["-o", &path("kept.csv.gz")]).assert_fails(2, &["does not compress"]);
+    decluster(&["--all", "-o", &path("all.xml")]).assert_fails(2, &["--all", ".csv"]);
+}

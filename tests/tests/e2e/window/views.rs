@@ -195,6 +195,18 @@ fn declustering_tests_the_kept_events_in_one_click_and_compares_methods() {
 }
 
 #[test]
+fn declustering_takes_a_history_and_a_completeness() {
+    let mut window = quakes();
+    window.enter("Start", "2010-01-01");
+    window.enter("Complete from", "4.5");
+    window.click("Declustering");
+    window.enter("History from", "2000-01-01");
+    let json = window.assert_reproduced().1;
+    assert_eq!(json["magnitudes"]["completeness"], 4.5);
+    assert!(json["decluster"]["history"].as_u64() > Some(0));
+}
+
+#[test]
 fn the_sky_takes_an_exposure_which_does_not_outlive_its_catalog() {
     let mut window = Window::with_example("Simulated sky");
     window.click("Sky");
