@@ -60,6 +60,16 @@ impl<'a> Events<'a> {
         self.times.len() as f64 / self.duration
     }
 
+    /// The waits' sample standard deviation over their mean: 1 for a Poisson process, less for a
+    /// regular one and more for a clustered one. It needs three events, not all at one time.
+    pub fn coefficient_of_variation(&self) -> Option<f64> {
+        let waits = self.len().checked_sub(1).filter(|&waits| waits >= 2)? as f64;
+        let mean = (self.times.last()? - self.times.first()?) / waits;
+        let deviations = (self.times.windows(2)).map(|pair| (pair[1] - pair[0]) / mean - 1.0);
+        let squares: f64 = deviations.map(|deviation| deviation * deviation).sum();
+        (mean > 0.0).then(|| libm::sqrt(squares / (waits - 1.0)))
+    }
+
     pub(crate) fn require(&self, needed: usize) -> Result<(), Error> {
         if self.len() < needed {
             return Err(Error::TooFewEvents { needed });

@@ -27,7 +27,7 @@ pub struct Report {
     pub wants_figures: bool,
     /// The file that `-o` writes.
     pub product: Option<Product>,
-    seed: u64,
+    pub seed: u64,
     catalog: Value,
     settings: Map<String, Value>,
     sections: Map<String, Value>,

@@ -20,7 +20,7 @@ pub const VERDICT: PValue = ("verdict", "/verdict/p", Promise::AtMost);
 /// Ties among permutations make it conservative for few events.
 pub const SPACETIME: PValue = ("space-time", "/spacetime/p", Promise::AtMost);
 pub const SKY: PValue = ("sky", "/sky/p", Promise::AtMost);
-pub const OF_TIMES: [PValue; 10] = [
+pub const OF_TIMES: [PValue; 11] = [
     ("KS", "/tests/ks/p", Promise::Exact),
     ("multinomial", "/tests/multinomial/p", Promise::AtMost),
     ("nominal", "/tests/multinomial/p_nominal", Promise::None),
@@ -29,6 +29,7 @@ pub const OF_TIMES: [PValue; 10] = [
     ("Bonferroni", "/tests/p_bonferroni", Promise::AtMost),
     ("waits", "/tests/waiting_times/p", Promise::Exact),
     ("Ripley", "/ripley/p_global", Promise::Exact),
+    ("scales", "/ripley/scales/p_global", Promise::Exact),
     ("changes", "/changes/p_bound", Promise::AtMost),
     VERDICT,
 ];

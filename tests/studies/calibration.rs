@@ -15,7 +15,7 @@ const SIZES: [usize; 3] = [10, 50, 300];
 const SIZES_IN_SPACE: [usize; 3] = [10, 30, 100];
 
 pub fn all() -> Outcome {
-    let parts = [times(), places(), sky(), coverage(), power()];
+    let parts = [times(), rounding(), places(), sky(), coverage(), power()];
     parts.into_iter().collect()
 }
 
@@ -30,6 +30,26 @@ pub fn times() -> Outcome {
                 &rejections(ANALYZE, &OF_TIMES, NULL_CATALOGS, draw, &cell),
             );
         }
+    }
+    table.end()
+}
+
+/// The verdict alone, as the steps in mean waits run from fine to very coarse.
+pub fn rounding() -> Outcome {
+    let steps = ["0.02", "0.5", "3", "10"];
+    let mut table = Table::new("Rounded times", &["events"], &steps);
+    for events in [20, 50, 300] {
+        let rates = steps.map(|step| {
+            let waits: f64 = step.parse().expect("a number");
+            let draw = |random: &mut _, index| {
+                Window::in_turn(index).rounded(steady(random, events), waits, index)
+            };
+            // Fewer than five ticks are no catalog.
+            let catalogs = NULL_CATALOGS * u64::from(events as f64 >= 5.0 * waits);
+            let cell = format!("rounded {events} {step}");
+            rejections(ANALYZE, &[VERDICT], catalogs, draw, &cell)[0]
+        });
+        table.row(&events.to_string(), &rates);
     }
     table.end()
 }

@@ -17,6 +17,7 @@ type Study = fn() -> Outcome;
 const STUDIES: &[(&str, Study)] = &[
     ("calibration", calibration::all),
     ("calibration-times", calibration::times),
+    ("calibration-rounding", calibration::rounding),
     ("calibration-places", calibration::places),
     ("calibration-sky", calibration::sky),
     ("calibration-coverage", calibration::coverage),

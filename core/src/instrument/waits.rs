@@ -126,12 +126,13 @@ impl<'a> Waits<'a> {
                 observed,
                 expected: self.expected_below(length + 0.5 * self.step),
             });
-        // Past this length a fivefold excess would need more waits than there are.
-        let candidates = candidates.take_while(|c| c.length < 0.25 * self.mean);
-        let is_excess = |c: &ShortWaits| c.expected > 0.0 && c.observed as f64 >= 5.0 * c.expected;
+        // Past this length a tenfold excess would need more waits than there are.
+        let candidates = candidates.take_while(|c| c.length < 0.11 * self.mean);
+        let is_excess = |c: &ShortWaits| c.expected > 0.0 && c.observed as f64 >= 10.0 * c.expected;
         let excess = strongest(candidates.filter(is_excess))?;
         let observed = excess.observed as f64;
-        if excess.observed < 3 || gamma_p(observed, excess.expected) > SHORT_WAITS_LEVEL {
+        // Fewer cannot be told from the short end of a broad distribution.
+        if excess.observed < 8 || gamma_p(observed, excess.expected) > SHORT_WAITS_LEVEL {
             return None;
         }
         let is_short = |pair: &[f64]| pair[1] - pair[0] <= excess.length;
@@ -142,7 +143,7 @@ impl<'a> Waits<'a> {
         let expected = self.expected_below(further) - excess.expected;
         let beyond = self.observed_up_to(further) as f64 - observed - expected;
         let ends = beyond <= (0.1 * observed).max(2.0 * libm::sqrt(expected.max(0.0)));
-        (4 * in_runs <= excess.observed && ends).then_some(excess)
+        (6 * in_runs <= excess.observed && ends).then_some(excess)
     }
 
     /// The silences that are likely pauses in observing, in time order.

@@ -13,7 +13,7 @@ use super::spacetime::{self, Exchangeability};
 use super::temporal::{self, Temporal};
 use super::tested::Tested;
 use super::timeline::Timeline;
-use super::verdict::{MOST_LOOKS, Verdict};
+use super::verdict::{MOST_LOOKS, SecondLook, Skipped, Verdict};
 use crate::catalog::{Catalog, Role};
 use crate::digits::counted;
 
@@ -54,7 +54,9 @@ pub struct Times {
 
 pub fn run(catalog: &Catalog, settings: &Settings, runner: &Runner) -> Result<Overview> {
     let sky_alone = has_directions(catalog) && catalog.values(Role::Time).is_none();
-    let timeline = (!sky_alone).then(|| Timeline::new(catalog)).transpose()?;
+    let timeline = (!sky_alone)
+        .then(|| Timeline::seeded(catalog, runner.seed))
+        .transpose()?;
     let gather = |needs: Needs| {
         let quakes = needs
             .met_by(catalog)
@@ -89,7 +91,12 @@ pub fn run(catalog: &Catalog, settings: &Settings, runner: &Runner) -> Result<Ov
         .transpose()?;
 
     let exchange = spacetime.as_ref().and_then(Tested::done);
-    let mut verdict = Verdict::new(times.as_ref(), exchange, sky.as_ref());
+    let second_look = match &times {
+        Some(times) => SecondLook::new(times, &settings.temporal, runner)?,
+        None => None,
+    };
+    let skipped = Skipped::all(catalog);
+    let mut verdict = Verdict::new(times.as_ref(), exchange, sky.as_ref(), second_look, skipped);
     // Declustering makes even a Poisson catalog too regular, so its tests are no look at that.
     if let Some(declustered) = &declustered {
         verdict.text += &format!(" {}", declustered.finding());

@@ -10,7 +10,7 @@ use serde::Serialize;
 use super::runner::Runner;
 use super::tested::Tested;
 use super::timeline::Timeline;
-use crate::digits::{counted, grouped};
+use crate::digits::{counted, grouped, is_at_floor};
 use crate::usage::Usage;
 
 mod finding;
@@ -55,6 +55,10 @@ pub struct Tests {
     pub p_bonferroni: f64,
     /// A test in the verdict rejects when its p-value is at most this.
     pub threshold: f64,
+    /// The variance of the intervals' counts over their mean, which is 1 for a Poisson process.
+    pub index_of_dispersion: Option<f64>,
+    /// The same measure of the waits: their standard deviation over their mean.
+    pub coefficient_of_variation: Option<f64>,
     /// What was chosen for the user.
     pub notes: Vec<String>,
     /// What may mislead. The output gathers these with those of the other sections.
@@ -68,6 +72,9 @@ pub type Outcome = Tested<Measured>;
 pub struct Measured {
     pub statistic: f64,
     pub p: f64,
+    /// Whether `p` is the least that the simulation can give.
+    #[serde(skip)]
+    pub p_is_bound: bool,
     /// The 95 % interval of a simulated p-value.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub p_interval: Option<[f64; 2]>,
@@ -82,6 +89,7 @@ impl Measured {
         Self {
             statistic,
             p: tally.p(),
+            p_is_bound: is_at_floor(tally.p(), tally.replicates()),
             p_interval: Some(tally.interval()),
             ..Self::default()
         }
@@ -89,6 +97,13 @@ impl Measured {
 }
 
 impl Tests {
+    /// Whether `p_bonferroni` comes from a simulation that could give no less.
+    pub fn p_is_bound(&self) -> bool {
+        let ran = (self.in_verdict().into_iter()).filter_map(|(_, outcome)| outcome.done());
+        ran.min_by(|a, b| a.p.total_cmp(&b.p))
+            .is_some_and(|test| test.p_is_bound)
+    }
+
     /// The name and outcome of each test that takes part in the verdict.
     pub fn in_verdict(&self) -> [(&'static str, &Outcome); 4] {
         [
@@ -127,6 +142,9 @@ pub fn run(timeline: &Timeline, settings: &Settings, runner: &Runner) -> Result<
         interval_length: events.duration() / f64::from(intervals),
         simulations,
         alpha,
+        index_of_dispersion: (conditional.done())
+            .map(|test| test.statistic / f64::from(intervals - 1)),
+        coefficient_of_variation: events.coefficient_of_variation(),
         ks: Outcome::Done(Measured {
             statistic: ks.statistic,
             p: ks.p,

@@ -16,6 +16,8 @@ use record::Record;
 pub use window::ClockWindow;
 
 const LEAST_EVENTS: usize = 3;
+/// Fewer events say too little about their clock.
+const LEAST_TO_DITHER: usize = 10;
 
 /// The counted events of a catalog and their window.
 pub struct Timeline {
@@ -38,7 +40,13 @@ pub struct Timeline {
 }
 
 impl Timeline {
+    /// For a description, in which the draw of the dithering does not matter.
     pub fn new(catalog: &Catalog) -> Result<Self> {
+        Self::seeded(catalog, 1)
+    }
+
+    /// A coarse clock's times are dithered with the `seed`.
+    pub fn seeded(catalog: &Catalog, seed: u64) -> Result<Self> {
         let remedy = match catalog.table.len() > catalog.len() {
             true => "widen the window or the selection",
             false => "give a longer catalog",
@@ -51,7 +59,7 @@ impl Timeline {
                 catalog.clock,
                 remedy,
             )?;
-            Self::of_record(record, catalog.clock, catalog.step(), 1)
+            Self::of_record(record, catalog.clock, catalog.step(), seed)
         };
         build().with_context(|| catalog.name.clone())
     }
@@ -69,10 +77,10 @@ impl Timeline {
         let ties = (record.times.windows(2))
             .filter(|pair| pair[0] == pair[1])
             .count();
-        // Rounding moves the waits' distribution by up to half the step times the rate. A grid
-        // without a single tie is not from rounding, but the source's own regularity.
-        let rate = live_times.len() as f64 / window.live_duration();
-        let coarse = step.filter(|step| ties > 0 && 0.5 * step * rate > visible(live_times.len()));
+        let events = Events::new(&live_times, window.live_duration())?;
+        // A grid without a single tie is not from rounding, but the source's own regularity.
+        let is_rounded = ties > 0 && record.times.len() >= LEAST_TO_DITHER;
+        let coarse = step.filter(|&step| is_rounded && is_coarse(step, events));
         if let Some(step) = coarse {
             (window, live_times) = record.dithered(step, seed)?.in_live_time()?;
         }
@@ -135,12 +143,19 @@ impl Timeline {
     /// What the clock and the instrument may have done to a result.
     pub fn warnings(&self) -> Vec<String> {
         let ties = grouped(self.ties as u64);
-        let dithered = self.resolution.filter(|_| self.dithered).map(|step| {
+        let is_visible = |&step: &f64| self.dithered || is_coarse(step, self.events());
+        let rounded = self.resolution.filter(is_visible).map(|step| {
+            let consequence = match self.dithered {
+                true => {
+                    "So they are dithered: each gets a random place within its step, by --seed, \
+                     and the results are about the source and not the rounding. Nothing shorter \
+                     than a step can show."
+                }
+                false => "That can drive the waiting-time test; use finer times if there are any.",
+            };
             format!(
-                "The times are rounded to {}, against a mean wait of {} (ties: {ties}). So they \
-                 are dithered: each gets a random place within its step, by --seed, and the \
-                 results are about the source and not the rounding. Nothing shorter than a step \
-                 can show.",
+                "The times appear rounded to {}, against a mean wait of {} (ties: {ties}). \
+                 {consequence}",
                 self.clock.duration(step),
                 self.clock.duration(1.0 / self.events().rate())
             )
@@ -152,7 +167,7 @@ impl Timeline {
             )
         });
         let of_instrument = self.artefacts.warnings(self.clock);
-        dithered
+        rounded
             .into_iter()
             .chain(tied)
             .chain(of_instrument)
@@ -163,6 +178,11 @@ impl Timeline {
 /// A test of n events sees a distance of about 1/sqrt(n), so a quarter of that can tip it.
 fn visible(events: usize) -> f64 {
     0.25 / (events as f64).sqrt()
+}
+
+/// Rounding moves the waits' distribution by up to half the step times the rate.
+fn is_coarse(step: f64, events: Events<'_>) -> bool {
+    0.5 * step * events.rate() > visible(events.len())
 }
 
 /// Counts sorted times from the window's start.
@@ -176,7 +196,7 @@ fn record(
     let origin = bounds.precise_start().unwrap_or(first);
     let record = Record {
         origin,
-        times: times.map(|time| time.since(origin)).collect(),
+        times: times.clone().map(|time| time.since(origin)).collect(),
         bounds: bounds.since(origin),
     };
     let count = record.times.len();
@@ -187,7 +207,7 @@ fn record(
     }
     let (start, end) = record.ends();
     ensure!(
-        record.times[0] < record.times[count - 1],
+        times.last().is_some_and(|last| first < last),
         "all {} have the same time, {}: check that the right column is read (--column \
          time=NAME) and that its times are not rounded",
         counted(count, "event"),

@@ -1,25 +1,29 @@
 //! One answer from many tests.
 //!
-//! Looking many times finds something by chance, so the level is shared among the looks.
+//! Each test is one look at the catalog. Many looks find something by chance, so the smallest
+//! p-value gets the Bonferroni correction: it is multiplied by their number.
 
-use evstat_core::SimulatedP;
+mod second_look;
+mod sentences;
+mod skipped;
+
 use serde::Serialize;
 
 use super::overview::Times;
 use super::sky::Sky;
 use super::spacetime::Exchangeability;
 use super::tested::Tested;
-use crate::digits::{listed, p_phrase};
+use crate::digits::{bounded_p_phrase, is_at_floor, p_phrase};
+pub use second_look::SecondLook;
+pub use skipped::Skipped;
 
 /// Below this many counted events, the verdict says that the tests are weak.
 pub const FEW_EVENTS: usize = 10;
-/// Those of the times, of the places and of the sky.
-pub const MOST_LOOKS: f64 = 6.0;
-/// Only below this p-value is a finding stated as a fact.
-const SURE: f64 = 0.001;
+/// The number of looks at a catalog with times, places and directions.
+pub const MOST_LOOKS: f64 = 7.0;
 
 /// The `verdict` section.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Serialize)]
 pub struct Verdict {
     /// Whether anything departs from chance, at the level `alpha` over all looks.
     pub finding: bool,
@@ -27,6 +31,10 @@ pub struct Verdict {
     pub p: f64,
     pub looks: Vec<Look>,
     pub text: String,
+    /// The times tested again, without what the instrument seems to have done to them.
+    pub second_look: Option<SecondLook>,
+    /// The analyses for which the catalog lacks columns.
+    pub skipped: Vec<Skipped>,
     /// Whether the finding is in the times, and not just on the sky.
     #[serde(skip)]
     pub unsteady: bool,
@@ -39,6 +47,8 @@ pub struct Verdict {
 pub struct Look {
     pub name: &'static str,
     pub p: f64,
+    /// Whether `p` is the least that its simulation can give, so that the true one may be lower.
+    pub p_is_bound: bool,
 }
 
 impl Verdict {
@@ -47,12 +57,15 @@ impl Verdict {
         times: Option<&Times>,
         spacetime: Option<&Exchangeability>,
         sky: Option<&Tested<Sky>>,
+        second_look: Option<SecondLook>,
+        skipped: Vec<Skipped>,
     ) -> Self {
         let mut looks = times.map_or(Vec::new(), |times| looks_in_time(times, spacetime));
         let tested = sky.and_then(Tested::done);
         let on_sky = tested.and_then(|sky| sky.p).map(|p| Look {
             name: "the sky test",
             p,
+            p_is_bound: false,
         });
         let count = (looks.len() + usize::from(on_sky.is_some())) as f64;
         let unsteady =
@@ -65,7 +78,7 @@ impl Verdict {
             "These events"
         };
         let mut sentences = match times {
-            Some(times) => of_times(subject, times, &looks, count),
+            Some(times) => sentences::of_times(subject, times, &looks, count, second_look.as_ref()),
             None => vec!["No column of times was recognised, so the rate was not tested.".into()],
         };
         if unsteady && tested.is_some() {
@@ -88,6 +101,8 @@ impl Verdict {
             p: overall(&looks, count),
             looks,
             text: sentences.join(" "),
+            second_look,
+            skipped,
             unsteady,
             warnings: (times.filter(|_| !unsteady))
                 .map_or(Vec::new(), |times| floor_warnings(times, spacetime, count)),
@@ -101,17 +116,11 @@ pub(super) fn floor_warnings(
     spacetime: Option<&Exchangeability>,
     count: f64,
 ) -> Vec<String> {
-    let (tests, ripley) = (&times.temporal.tests, times.temporal.ripley.as_ref());
-    let is_least = |p: f64, replicates| p <= SimulatedP::new(0, replicates).p();
-    let simulated = [
-        &tests.multinomial,
-        &tests.conditional,
-        &tests.brown_zhao,
-        &tests.waiting_times,
-    ];
-    let mut simulated = simulated.into_iter().filter_map(Tested::done);
-    let lacks_simulations = simulated.any(|test| is_least(test.p, tests.simulations))
-        || ripley.is_some_and(|test| is_least(test.p_global, test.simulations));
+    let tests = &times.temporal.tests;
+    let lacks_simulations = looks_in_time(times, None)
+        .iter()
+        .any(|look| look.p_is_bound)
+        || (tests.in_verdict().iter()).any(|(_, test)| test.done().is_some_and(|t| t.p_is_bound));
     let lacks_permutations = spacetime.is_some_and(|test| test.hits == 0);
     // The count tests share their look with three others.
     [
@@ -142,88 +151,51 @@ pub(super) fn overall_text(p: f64) -> String {
 
 pub(super) fn looks_in_time(times: &Times, spacetime: Option<&Exchangeability>) -> Vec<Look> {
     let result = &times.temporal;
-    let (tests, changes) = (&result.tests, &result.changes);
+    let (tests, ripley) = (&result.tests, result.ripley.as_ref());
+    let simulated = |p, simulations| (p, is_at_floor(p, simulations));
+    let waits = tests.waiting_times.done();
     let looks = [
-        ("the Poisson tests", Some(tests.p_bonferroni)),
+        (
+            "the Poisson tests",
+            Some((tests.p_bonferroni, tests.p_is_bound())),
+        ),
         (
             "the waiting times",
-            tests.waiting_times.done().map(|test| test.p),
+            waits.map(|test| (test.p, test.p_is_bound)),
         ),
         (
             "Ripley's K",
-            result.ripley.as_ref().map(|ripley| ripley.p_global),
+            ripley.map(|k| simulated(k.p_global, k.simulations)),
         ),
-        ("the search for rate changes", Some(changes.p_bound)),
-        ("the space-time test", spacetime.map(|test| test.p)),
+        (
+            "the pairs at every scale",
+            ripley.map(|k| simulated(k.scales.p_global, k.scales.simulations)),
+        ),
+        (
+            "the search for rate changes",
+            Some((result.changes.p_bound, false)),
+        ),
+        (
+            "the space-time test",
+            spacetime.map(|test| (test.p, test.hits == 0)),
+        ),
     ];
-    looks
-        .into_iter()
-        .filter_map(|(name, p)| Some(Look { name, p: p? }))
-        .collect()
+    let look = |(name, outcome): (_, Option<_>)| {
+        outcome.map(|(p, p_is_bound)| Look {
+            name,
+            p,
+            p_is_bound,
+        })
+    };
+    looks.into_iter().filter_map(look).collect()
 }
 
-fn of_times(subject: &str, times: &Times, looks: &[Look], count: f64) -> Vec<String> {
-    let (events, clock) = (times.timeline.events().len(), times.timeline.clock);
-    let result = &times.temporal;
-    let (tests, changes) = (&result.tests, &result.changes);
-    let (alpha, p) = (tests.alpha, overall(looks, count));
-    let below = |level: f64| {
-        let names = looks
-            .iter()
-            .filter(|look| look.p <= level)
-            .map(|look| look.name);
-        listed(&names.collect::<Vec<_>>())
-    };
-    let overall = overall_text(p);
-    let clustered = result
-        .ripley
-        .as_ref()
-        .filter(|ripley| ripley.p_global * count <= alpha);
-    let mut sentences = Vec::new();
-    if p <= alpha {
-        let claim = if p < SURE { "are not" } else { "do not look" };
-        sentences.push(format!(
-            "{subject} {claim} random at a steady rate ({overall}), as shown by {}.",
-            below(alpha / count)
-        ));
-        sentences.push(changes.finding(clock));
-        if let Some(ripley) = clustered {
-            let width = clock.duration(ripley.width_of_largest_z);
-            sentences.push(format!(
-                "Close pairs are in excess, most clearly within {width}."
-            ));
-        }
-        if clustered.is_some() || changes.needed > 0 {
-            sentences.push("One sequence cannot tell a changing rate from clustering.".into());
-        } else if tests
-            .conditional
-            .done()
-            .is_some_and(|test| test.p >= 1.0 - alpha)
-        {
-            sentences.push("The events are more evenly spaced than chance would have them.".into());
-        }
-        if times.timeline.has_stray_ties() {
-            sentences
-                .push("Tied or rounded times may be part of the cause: see the warning.".into());
-        }
-    } else {
-        sentences.push(format!(
-            "{subject} are consistent with chance at a steady rate ({overall}), which is \
-             no proof of it."
-        ));
-        let hints = below(alpha);
-        if !hints.is_empty() {
-            sentences.push(format!(
-                "There is a hint of a departure in {hints}, but among this many tests that \
-                 can be chance."
-            ));
-        }
-        if changes.needed == 0 {
-            sentences.push(changes.finding(clock));
-        }
-        if events < FEW_EVENTS {
-            sentences.push("With so few events, only a gross departure would show.".into());
-        }
-    }
-    sentences
+/// The corrected p-value of some of the `count` looks, in a sentence.
+pub(super) fn overall_phrase(looks: &[Look], count: f64) -> String {
+    let least = looks.iter().min_by(|a, b| a.p.total_cmp(&b.p));
+    let is_bound = least.is_some_and(|look| look.p_is_bound);
+    format!(
+        "{} over all tests",
+        bounded_p_phrase(overall(looks, count), is_bound)
+    )
 }

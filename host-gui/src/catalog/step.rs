@@ -89,10 +89,17 @@ impl Grid<'_> {
             }
         }
         let factor = factor as f64;
-        match self.is_evident(step * factor, 1.0 / factor) {
+        match self.is_evident(step * factor, 1.0 / factor) || self.is_crowded(step * factor) {
             true => factor,
             false => 1.0,
         }
+    }
+
+    /// Whether events share the ticks of this step, and leave few of them empty. Only a clock does
+    /// that, however few the ticks are.
+    fn is_crowded(&self, step: f64) -> bool {
+        let ticks = self.times[self.times.len() - 1] / step;
+        self.ties >= 2 && self.waits.len() >= 2 && self.waits.len() as f64 >= 0.25 * ticks
     }
 
     /// Whether enough waits fit the step, if each does so with this `chance` by accident.
@@ -139,7 +146,8 @@ impl Grid<'_> {
             (length, ticks, known) = (length + wait, ticks + steps, steps);
             step = length / ticks;
         }
-        (evidence > EVIDENCE).then_some(step)
+        let is_crowded = evidence > 0.0 && self.is_crowded(step) && self.waits[0] < 1.5 * step;
+        (evidence > EVIDENCE || is_crowded).then_some(step)
     }
 
     /// The step with the fewest digits that fits about as well.

@@ -17,13 +17,15 @@ use super::spacetime::{self, SpacetimeFlags};
 use super::test::{self, TestFlags};
 use crate::analysis::overview::{self, Overview, Times};
 use crate::analysis::poisson::{Outcome, Tests};
+use crate::analysis::ripley::Clustering;
 use crate::analysis::runner::Runner;
 use crate::analysis::spacetime::Exchangeability;
 use crate::analysis::temporal::{self, Temporal};
 use crate::analysis::tested::Tested;
+use crate::analysis::verdict::Skipped;
 use crate::catalog::Catalog;
 use crate::catalog::clock::Clock;
-use crate::digits::{counted, from_ln, grouped, p_text, significant};
+use crate::digits::{bounded_p_text, counted, from_ln, grouped, is_at_floor, significant};
 use crate::output;
 use crate::report::{Grid, Report};
 
@@ -137,6 +139,9 @@ impl Question for Args {
                 .record(report, &[self.method], &settings.decluster);
             declustered::show(report, declustered)?;
         }
+        if let Some(skipped) = Skipped::paragraph(&result.verdict.skipped, catalog) {
+            report.paragraph(skipped);
+        }
         Ok(())
     }
 }
@@ -171,8 +176,10 @@ fn show_times(
         report.section("ripley", ripley)?;
     }
     changes::record(report, &settings.changes, &result.changes)?;
-    report.warn_all(result.changes.warnings(overview.verdict.unsteady));
-    let mut grid = summary(result, clock);
+    // A pause reads as two changes, which the verdict has set aside.
+    let unsteady = overview.verdict.unsteady && times.timeline.artefacts.pauses.is_empty();
+    report.warn_all(result.changes.warnings(unsteady));
+    let mut grid = summary(result);
     if let Some(test) = &overview.spacetime {
         spacetime_row(&mut grid, test);
         match test {
@@ -183,7 +190,7 @@ fn show_times(
     report.grid(&grid);
     report.paragraph(footnote(result, clock));
     let shown = settings.changes.model.unwrap_or(result.changes.needed);
-    let found = overview.verdict.unsteady && (1..=3).contains(&shown);
+    let found = unsteady && (1..=3).contains(&shown);
     let brief = settings.changes.model.is_some() || found;
     if let Some(model) = result.changes.model(shown).filter(|_| brief) {
         changes::show_model(report, model, clock);
@@ -193,11 +200,12 @@ fn show_times(
 }
 
 fn test_rows(grid: &mut Grid, tests: &Tests) {
-    for (name, outcome) in test::rows(tests) {
+    for ((name, outcome), effect) in test::rows(tests).zip(tests.effects()) {
         match outcome {
             Outcome::Skipped { not_applicable } => grid.row([name, "-", "-", not_applicable]),
             Outcome::Done(test) => {
-                grid.row([name, &significant(test.statistic, 4), &p_text(test.p)]);
+                let p = bounded_p_text(test.p, test.p_is_bound);
+                grid.row([name, &significant(test.statistic, 4), &p, &effect]);
             }
         }
     }
@@ -209,26 +217,42 @@ fn spacetime_row(grid: &mut Grid, test: &Tested<Exchangeability>) {
         Tested::Done(test) => grid.row([
             "space-time",
             &significant(test.statistic, 4),
-            &p_text(test.p),
+            &bounded_p_text(test.p, test.hits == 0),
             &counted(test.permutations as usize, "permutation"),
         ]),
     }
 }
 
-fn summary(result: &Temporal, clock: Clock) -> Grid {
+fn ripley_rows(grid: &mut Grid, ripley: &Clustering) {
+    let p = |p, simulations| bounded_p_text(p, is_at_floor(p, simulations));
+    let (scales, clock) = (&ripley.scales, ripley.clock);
+    grid.row([
+        "Ripley's K, largest z",
+        &significant(ripley.largest_z, 3),
+        &p(ripley.p_global, ripley.simulations),
+        &format!(
+            "at a width of {}",
+            clock.duration(ripley.width_of_largest_z)
+        ),
+    ]);
+    grid.row([
+        "pairs at every scale",
+        &significant(scales.largest_score, 3),
+        &p(scales.p_global, scales.simulations),
+        &format!(
+            "{} times within {}",
+            significant(scales.pairs as f64 / scales.expected_pairs, 3),
+            clock.duration(scales.width)
+        ),
+    ]);
+}
+
+fn summary(result: &Temporal) -> Grid {
     let mut grid = Grid::new("lrrl");
     grid.row(["Test", "Statistic", "p", ""]);
     test_rows(&mut grid, &result.tests);
     match &result.ripley {
-        Some(ripley) => grid.row([
-            "Ripley's K, largest z",
-            &significant(ripley.largest_z, 3),
-            &p_text(ripley.p_global),
-            &format!(
-                "at a width of {}",
-                clock.duration(ripley.width_of_largest_z)
-            ),
-        ]),
+        Some(ripley) => ripley_rows(&mut grid, ripley),
         None => grid.row(["Ripley's K", "-", "-", "it needs two counted events"]),
     }
     let changes = &result.changes;

@@ -36,7 +36,7 @@ impl Shared {
 
 /// The times to analyse, after adding the catalog's heading and warnings to the report.
 pub fn describe_times(catalog: &Catalog, report: &mut Report) -> Result<Timeline> {
-    let timeline = Timeline::new(catalog)?;
+    let timeline = Timeline::seeded(catalog, report.seed)?;
     report.describe(catalog, Some(&timeline));
     report.warn_all(magnitudes::run(catalog).and_then(|found| found.warning()));
     Ok(timeline)

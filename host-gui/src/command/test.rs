@@ -9,7 +9,7 @@ use crate::analysis::poisson::{self, Intervals, Outcome, Settings, Tests};
 use crate::analysis::runner::Runner;
 use crate::catalog::Catalog;
 use crate::catalog::clock::{Clock, Duration};
-use crate::digits::{counted, p_text, significant, trimmed};
+use crate::digits::{bounded_p_text, counted, significant, trimmed};
 use crate::figure;
 use crate::report::{Grid, Report};
 
@@ -129,7 +129,7 @@ fn grid(tests: &Tests) -> Grid {
         grid.row([
             name,
             &significant(test.statistic, 4),
-            &p_text(test.p),
+            &bounded_p_text(test.p, test.p_is_bound),
             &interval,
             mark,
         ]);

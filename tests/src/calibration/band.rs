@@ -59,6 +59,12 @@ impl Rate {
         self.hits > most || (self.promise == Promise::Exact && self.hits < least)
     }
 
+    /// Whether a test rejects most catalogs that depart grossly. A level alone would pass a test
+    /// that never rejects.
+    pub fn has_power(&self) -> bool {
+        2 * self.hits > self.trials
+    }
+
     pub fn fails(&self) -> bool {
         self.promise != Promise::None && self.is_outside(FAILING_TAIL)
     }

@@ -53,9 +53,21 @@ impl Window {
     }
 
     /// A catalog of these live times alone.
-    pub fn catalog(self, mut times: Vec<f64>) -> Catalog {
+    pub fn catalog(self, times: Vec<f64>) -> Catalog {
+        self.recorded(times, |time| time)
+    }
+
+    /// The same by a clock whose step is so many mean waits. Clocks that round down and to the
+    /// nearest take turns by the `index`, and their ticks ignore the window's edges.
+    pub fn rounded(self, times: Vec<f64>, mean_waits: f64, index: u64) -> Catalog {
+        let step = mean_waits * LIVE / times.len() as f64;
+        let half = (index % 2) as f64 / 2.0;
+        self.recorded(times, |time| (time / step + half).floor() * step)
+    }
+
+    fn recorded(self, mut times: Vec<f64>, record: impl Fn(f64) -> f64) -> Catalog {
         times.sort_by(f64::total_cmp);
-        let rows = times.iter().map(|&time| format!("{}\n", self.clock(time)));
+        let rows = (times.iter()).map(|&time| format!("{}\n", record(self.clock(time))));
         let mut flags = match self {
             Self::Inferred => String::new(),
             _ => format!("--start {START} --end {}", self.clock(LIVE)),

@@ -99,8 +99,8 @@ fn too_few_simulations_for_a_finding_are_pointed_out() {
     };
     let few = run("50");
     assert_eq!(few.json()["verdict"]["finding"], false);
-    assert_says(&few.stderr, &["Raise --simulations to 320 or more"]);
-    let enough = run("320");
+    assert_says(&few.stderr, &["Raise --simulations to 400 or more"]);
+    let enough = run("400");
     assert_eq!(enough.json()["verdict"]["finding"], true);
     assert!(!enough.stderr.contains("Raise"));
 }
@@ -110,4 +110,26 @@ fn earthquakes_whose_times_have_no_unit_are_told_why_they_are_not_declustered() 
     let table = "time,lat,lon,mag\n1,34,-117,3\n2.5,35,-118,4\n7,33,-116,3\n9,34,-119,5\n";
     let run = evstat_with_input(&["analyze", "-", "--simulations", "999"], table);
     assert_says(&run.stderr, &["not declustered", "--time-unit"]);
+}
+
+#[test]
+fn analyses_without_their_columns_are_named() {
+    let table = "time,Breite,lon\n1,34,-117\n2.5,35,-118\n7,33,-116\n9,34,-119\n";
+    let run = evstat_with_input(&["analyze", "-", "--simulations", "999"], table);
+    let phrases = [
+        "space-time test (no latitude)",
+        "declustering (no latitude, magnitude)",
+        "no role: Breite",
+    ];
+    assert_says(run.text(), &phrases);
+}
+
+#[test]
+fn a_simulated_p_at_its_floor_is_a_bound_with_its_effect_beside_it() {
+    let pairs: String = (0..40).map(|i| format!("{i}\n{i}.001\n")).collect();
+    let run = evstat_with_input(&["analyze", "-", "--simulations", "999"], pairs);
+    assert_says(
+        run.text(),
+        &["(p <= 0.0050 over all tests)", "<=0.0010 s.d. / mean 1.0"],
+    );
 }

@@ -1,7 +1,7 @@
 //! A quick part of the calibration study.
 
 use evstat_tests::calibration::band::{BAND_TAIL, Promise, Rate};
-use evstat_tests::calibration::catalogs::{Catalog, Window, steady};
+use evstat_tests::calibration::catalogs::{Catalog, DEPARTURES, Window, steady, uniform};
 use evstat_tests::calibration::coverage::Prior;
 use evstat_tests::calibration::{ANALYZE, OF_TIMES, SKY, SPACETIME, VERDICT};
 use evstat_tests::calibration::{PValue, ask, rejections, replicate};
@@ -36,6 +36,59 @@ fn p_values_of_places_and_directions_keep_their_levels() {
     let p_values = [SPACETIME, SKY, VERDICT];
     let rates = rejections(&command, &p_values, 300, draw, "quick space");
     assert_calibrated(&p_values, &rates, 250);
+}
+
+#[test]
+fn the_verdict_keeps_its_level_on_rounded_times() {
+    for mean_waits in [0.5, 3.0] {
+        let draw = |random: &mut _, index| {
+            Window::in_turn(index).rounded(steady(random, 60), mean_waits, index)
+        };
+        let rates = rejections(
+            ANALYZE,
+            &[VERDICT],
+            300,
+            draw,
+            &format!("step {mean_waits}"),
+        );
+        assert_calibrated(&[VERDICT], &rates, 300);
+    }
+}
+
+#[test]
+fn every_p_value_of_times_rejects_some_departure() {
+    let rates = DEPARTURES.map(|(name, process)| {
+        let draw = |random: &mut _, _| Window::Given.catalog(process(random, 300));
+        rejections(ANALYZE, &OF_TIMES, 10, draw, &format!("quick {name}"))
+    });
+    for (column, (name, ..)) in OF_TIMES.iter().enumerate() {
+        assert!(
+            rates.iter().any(|rates| rates[column][0].has_power()),
+            "{name}"
+        );
+    }
+}
+
+#[test]
+fn the_p_values_of_places_and_directions_reject_a_drift_and_a_source() {
+    let command = format!("{ANALYZE} --permutations 199 --partitions 5 --exposure uniform");
+    let draw = |random: &mut _, _| {
+        let (catalog, mut north) = (Window::Given.catalog(steady(random, 30)), 30.0);
+        let drifting = catalog.with("latitude,longitude", || {
+            north += uniform(random);
+            [north, uniform(random)]
+        });
+        drifting.with("ra,dec", || [uniform(random), uniform(random)])
+    };
+    let rates = rejections(&command, &[SPACETIME, SKY], 6, draw, "quick departures");
+    assert!(rates.iter().all(|[rate, _]| rate.has_power()), "{rates:?}");
+}
+
+#[test]
+fn a_test_that_never_rejects_fails() {
+    let never = |promise| Rate::of((0..600).map(|_| false), 0.05, promise);
+    assert!(never(Promise::Exact).fails());
+    assert!(!never(Promise::AtMost).has_power());
 }
 
 #[test]

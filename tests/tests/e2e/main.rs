@@ -4,11 +4,14 @@ mod analyze;
 mod architecture;
 mod calibration;
 mod changes;
+mod clock;
+mod conditions;
 #[cfg(unix)]
 mod crosscheck;
 mod earthquakes;
 mod false_alarms;
 mod formats;
+mod instrument;
 mod magnitudes;
 mod plots;
 mod poisson;

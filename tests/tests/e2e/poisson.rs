@@ -96,8 +96,8 @@ fn what_may_mislead_is_said() {
         &crab(&["--simulations", "50"]).stderr,
         &["never reject", "80 or more"],
     );
-    let rounded = column((0..900).map(|i| f64::from(i / 9)));
-    let warns = |length| {
+    let warns = |events_a_tick: i32, length| {
+        let rounded = column((0..100 * events_a_tick).map(|i| f64::from(i / events_a_tick)));
         let run = test_on(
             &rounded,
             &[
@@ -114,7 +114,8 @@ fn what_may_mislead_is_said() {
             .to_string()
             .contains("drive the count tests")
     };
-    assert!(warns("0.8") && !warns("2"));
+    // Ties show that the clock is coarse, and then the times are dithered.
+    assert!(warns(1, "0.8") && !warns(1, "2") && !warns(9, "0.8"));
 }
 
 #[test]

@@ -1,7 +1,7 @@
 //! The tests' result in plain words.
 
 use super::Tests;
-use crate::digits::{p_phrase, p_text};
+use crate::digits::{bounded_p_phrase, significant, trimmed};
 
 impl Tests {
     /// One or two sentences that say no more than the numbers do.
@@ -16,7 +16,7 @@ impl Tests {
             .filter(|&&(_, p)| p <= self.threshold)
             .map(|&(name, _)| name)
             .collect();
-        let mut overall = p_phrase(self.p_bonferroni);
+        let mut overall = bounded_p_phrase(self.p_bonferroni, self.p_is_bound());
         if ran.len() > 1 {
             overall += &format!(", allowing for {} tests", ran.len());
         }
@@ -26,7 +26,42 @@ impl Tests {
             [_, _, _, _] => "all four tests reject".into(),
             [others @ .., last] => format!("the {} and {last} tests reject", others.join(", ")),
         };
-        format!("The events do not look random at a steady rate: {culprits} that ({overall}).")
+        format!(
+            "The events do not look random at a steady rate: {culprits} that ({overall}).{}",
+            self.effect_sentence()
+        )
+    }
+
+    /// The size of what each test sees, in the order of the table's rows. Chance gives about 1.
+    pub fn effects(&self) -> [String; 5] {
+        let ratio = |name, value: Option<f64>| {
+            value.map_or(String::new(), |value| {
+                format!("{name} {}", significant(value, 3))
+            })
+        };
+        let dispersion = ratio("variance / mean", self.index_of_dispersion);
+        let lead = (self.ks.done())
+            .map(|ks| format!("off by {} % of events", trimmed(100.0 * ks.statistic, 2)));
+        [
+            lead.unwrap_or_default(),
+            String::new(),
+            dispersion,
+            String::new(),
+            ratio("s.d. / mean", self.coefficient_of_variation),
+        ]
+    }
+
+    /// With a space before it, if there is one.
+    fn effect_sentence(&self) -> String {
+        let (Some(ks), Some(dispersion)) = (self.ks.done(), self.index_of_dispersion) else {
+            return String::new();
+        };
+        format!(
+            " The running count strays from a steady one by up to {} % of the events, and the \
+             intervals' counts have {} times the Poisson variance.",
+            trimmed(100.0 * ks.statistic, 2),
+            significant(dispersion, 3)
+        )
     }
 
     fn finding_without_rejection(&self, overall: &str) -> String {
@@ -36,8 +71,10 @@ impl Tests {
         );
         match self.waiting_times.done() {
             Some(waits) if waits.p <= self.alpha => format!(
-                "{verdict} Tested on their own, the waiting times do not look exponential (p = {}).",
-                p_text(waits.p)
+                "{verdict} Tested on their own, the waiting times do not look exponential ({}): \
+                 their coefficient of variation is {}, where chance gives 1.",
+                bounded_p_phrase(waits.p, waits.p_is_bound),
+                significant(self.coefficient_of_variation.unwrap_or(1.0), 2)
             ),
             _ => verdict,
         }

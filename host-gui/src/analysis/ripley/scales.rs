@@ -77,9 +77,8 @@ pub fn run(timeline: &Timeline, asked: Option<u64>, runner: &Runner) -> Result<A
 
 /// Times with no step of their own still have that of floating point.
 fn clock_step(timeline: &Timeline) -> f64 {
-    let window = timeline.window();
-    let largest = window.start().abs().max(window.end().abs());
-    timeline.resolution.unwrap_or(largest.next_up() - largest)
+    let duration = timeline.events().duration();
+    timeline.resolution.unwrap_or(duration.next_up() - duration)
 }
 
 fn default_simulations(events: usize) -> u64 {

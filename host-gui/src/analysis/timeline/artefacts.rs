@@ -47,7 +47,11 @@ impl Artefacts {
             return Self::default();
         };
         let short = |waits: instrument::ShortWaits| ShortWaits {
-            length: waits.length,
+            // The waits carry the rounding of doubles.
+            length: match step > 0.0 {
+                true => (waits.length / step).round() * step,
+                false => waits.length,
+            },
             observed: waits.observed,
             expected: waits.expected,
         };
@@ -88,11 +92,14 @@ impl Artefacts {
 
     pub fn double_pulse_sentence(&self, clock: Clock) -> Option<String> {
         let double = self.double_pulses?;
+        let delay = match double.length > 0.0 {
+            true => format!("within {}", clock.duration(double.length)),
+            false => "at the same time".into(),
+        };
         Some(format!(
-            "The waits show double pulses: {} follow another within {}, where {} are expected, and \
+            "The waits show double pulses: {} follow another {delay}, where {} are expected, and \
              longer waits are not in excess.",
             counted(double.observed, "event"),
-            clock.duration(double.length),
             trimmed(double.expected, 2)
         ))
     }
@@ -131,7 +138,8 @@ impl Artefacts {
         };
         let remedies = [
             "That fails the tests of a steady rate by itself, and hides some events.".into(),
-            "Afterpulses, a bouncing contact or duplicate rows do that, and read as clustering."
+            "Afterpulses, a bouncing contact, duplicate rows or short sessions do that, as do true \
+             doublets."
                 .into(),
             format!("If nothing was observed then, give {gaps}."),
         ];

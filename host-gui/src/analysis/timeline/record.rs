@@ -75,6 +75,17 @@ impl Record {
             joins
         });
         times.sort_by(f64::total_cmp);
+        // A window that begins or ends in a gap keeps its ends.
+        let (start, end) = self.ends();
+        if stretches
+            .first()
+            .is_some_and(|first| first.start >= start + step)
+        {
+            stretches.insert(0, start..start);
+        }
+        if stretches.last().is_some_and(|last| last.end <= end - step) {
+            stretches.push(end..end);
+        }
         let gaps = stretches.windows(2).map(|pair| Gap {
             start: pair[0].end,
             end: pair[1].start,
