@@ -14,8 +14,10 @@ mod watch;
 use std::io::{ErrorKind, Write as _};
 use std::process::ExitCode;
 
+use clap::builder::Styles;
 use clap::{ArgMatches, CommandFactory as _, FromArgMatches as _, Parser, Subcommand};
 
+use crate::output::terminal::{escape, escape_lines};
 use crate::usage::Usage;
 
 /// Are these events random at a steady rate, do they cluster, or did the rate change?
@@ -49,7 +51,7 @@ pub fn definition(window: clap::Command) -> clap::Command {
 
 /// Runs the command that the process's arguments name.
 pub fn main(window: clap::Command, show: ShowWindow) -> ExitCode {
-    let matches = definition(window.clone()).get_matches();
+    let matches = parse(definition(window.clone()));
     let result = match matches.subcommand() {
         None => show(None),
         Some(("gui", matches)) => show(Some(matches)),
@@ -62,10 +64,36 @@ pub fn main(window: clap::Command, show: ShowWindow) -> ExitCode {
         Err(error) if error.is::<crosscheck::Differs>() => ExitCode::from(3),
         Err(error) if !is_closed_pipe(&error) => {
             // With standard error closed too, the status is all that is left to say.
-            let _ = writeln!(std::io::stderr(), "error: {error:#}");
+            let _ = writeln!(
+                std::io::stderr(),
+                "error: {}",
+                escape(&format!("{error:#}"))
+            );
             ExitCode::from(if is_usage(&error) { 2 } else { 1 })
         }
         _ => ExitCode::SUCCESS,
+    }
+}
+
+/// The arguments' meaning. Clap's errors quote arguments, which may be any file's name.
+fn parse(definition: clap::Command) -> ArgMatches {
+    let words = std::env::args_os().map(|word| word.to_string_lossy().into_owned());
+    let with_controls: Vec<_> = words.filter(|word| escape(word) != *word).collect();
+    if with_controls.is_empty() {
+        return definition.get_matches();
+    }
+    // Without colours, each control character but a line break is from an argument.
+    match definition.styles(Styles::plain()).try_get_matches() {
+        Ok(matches) => matches,
+        Err(error) if error.use_stderr() => {
+            let mut message = error.render().ansi().to_string();
+            for word in &with_controls {
+                message = message.replace(word, &escape(word));
+            }
+            let _ = write!(std::io::stderr(), "{}", escape_lines(&message));
+            std::process::exit(error.exit_code())
+        }
+        Err(help) => help.exit(),
     }
 }
 

@@ -1,22 +1,29 @@
 //! Writes the files that `-o`, `--plot` and `--report` name.
 
-use std::io::{BufWriter, Write};
+mod draft;
+pub mod terminal;
+
+use std::io::{BufWriter, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context as _, Result, bail};
 
+pub use draft::exit_interrupted;
+
 use crate::usage::Usage;
+use terminal::Escaping;
 
 /// Lets `fill` write to `path`, or to standard output if that is `-` or not given.
 ///
-/// A file appears whole or not at all, and never replaces one of the `inputs`.
+/// A file appears whole or not at all, and never replaces one of the `inputs`. A terminal
+/// is shown control characters as text.
 pub fn write(
     path: Option<&Path>,
     inputs: &[PathBuf],
     fill: impl FnOnce(&mut dyn Write) -> Result<()>,
 ) -> Result<()> {
     let Some(path) = path.filter(|path| !is_standard(path)) else {
-        return buffered(std::io::stdout().lock(), fill);
+        return stream(std::io::stdout().lock(), fill);
     };
     check(Some(path), inputs, false)?;
     let target = path.canonicalize().unwrap_or_else(|_| path.into());
@@ -77,21 +84,28 @@ fn replace(target: &Path, fill: impl FnOnce(&mut dyn Write) -> Result<()>) -> Re
         .is_some_and(|existing| !existing.is_file())
     {
         // A device or a pipe must be written to, not replaced.
-        return buffered(std::fs::File::create(target)?, fill);
+        return stream(std::fs::File::create(target)?, fill);
     }
     if (existing.as_ref()).is_some_and(|existing| existing.permissions().readonly()) {
         bail!("it is read-only: allow writing to it, or choose another name");
     }
-    // Made as an ordinary file, since a temporary one would be private to its owner.
-    let mut draft = tempfile::Builder::new()
-        .make_in(folder_of(target), |path| std::fs::File::create_new(path))?;
-    buffered(&mut draft, fill)?;
-    if let Some(existing) = existing {
-        draft.as_file().set_permissions(existing.permissions())?;
+    draft::replace(target, |draft| {
+        buffered(draft, fill)?;
+        if let Some(existing) = existing {
+            draft.set_permissions(existing.permissions())?;
+        }
+        Ok(draft.sync_all()?)
+    })
+}
+
+fn stream(
+    sink: impl Write + IsTerminal,
+    fill: impl FnOnce(&mut dyn Write) -> Result<()>,
+) -> Result<()> {
+    match sink.is_terminal() {
+        true => buffered(Escaping::new(sink), fill),
+        false => buffered(sink, fill),
     }
-    draft.as_file().sync_all()?;
-    draft.persist(target)?;
-    Ok(())
 }
 
 fn buffered(sink: impl Write, fill: impl FnOnce(&mut dyn Write) -> Result<()>) -> Result<()> {

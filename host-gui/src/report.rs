@@ -16,6 +16,7 @@ pub use grid::Grid;
 use crate::analysis::timeline::Timeline;
 use crate::catalog::Catalog;
 use crate::figure::Figure;
+use crate::output::terminal::escape;
 
 const SCHEMA: u32 = 1;
 
@@ -67,8 +68,10 @@ impl Report {
     /// Adds the catalog's section, heading and warnings.
     pub fn describe(&mut self, catalog: &Catalog, timeline: Option<&Timeline>) {
         self.catalog = catalog::section(catalog, timeline);
-        self.blocks
-            .push(Block::Heading(catalog::heading(catalog, timeline)));
+        // A line break in a file's name must not pass for one of the heading's own.
+        let heading = catalog::heading(catalog, timeline);
+        let heading = heading.replacen(&catalog.name, &escape(&catalog.name), 1);
+        self.blocks.push(Block::Heading(heading));
         self.warnings.extend_from_slice(&catalog.warnings);
         if let Some(timeline) = timeline {
             self.warnings.extend(timeline.warnings());

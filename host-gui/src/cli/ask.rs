@@ -1,5 +1,7 @@
 //! Puts a question to a catalog, and delivers the report.
 
+use std::path::Path;
+
 use anyhow::{Context as _, Result};
 
 use super::progress::Progress;
@@ -44,11 +46,11 @@ fn write_figures(question: &dyn Question, catalog: &Catalog, report: &mut Report
         output::write(Some(path), shared.input.paths(), |out| {
             Ok(out.write_all(page.as_bytes())?)
         })?;
-        report.paragraph(format!("Wrote the report to {}.", path.display()));
+        report.paragraph(wrote("the report", path));
     }
     if let Some(path) = shared.plot.path() {
         shared.plot.write(report, shared.input.paths())?;
-        report.paragraph(format!("Wrote the plot to {}.", path.display()));
+        report.paragraph(wrote("the plot", path));
     }
     Ok(())
 }
@@ -65,7 +67,11 @@ fn deliver(question: &dyn Question, catalog: &Catalog, mut report: Report) -> Re
         return written;
     }
     if written.is_ok() {
-        report.paragraph(format!("Wrote {} to {}.", product.content, path.display()));
+        report.paragraph(wrote(&product.content, path));
     }
     written.and(report.print())
+}
+
+fn wrote(content: &str, path: &Path) -> String {
+    output::terminal::escape(&format!("Wrote {content} to {}.", path.display()))
 }

@@ -5,6 +5,7 @@ use std::io::Write as _;
 use anyhow::Result;
 
 use crate::output;
+use crate::output::terminal::{escape, escape_json, escape_lines};
 use crate::report::{Block, Report};
 
 const LINE_WIDTH: usize = 80;
@@ -19,7 +20,7 @@ impl Report {
     pub(super) fn print(self) -> Result<()> {
         self.print_warnings();
         let text = match self.wants_json {
-            true => serde_json::to_string_pretty(&self.json())?,
+            true => escape_json(&serde_json::to_string_pretty(&self.json())?),
             false => self
                 .blocks()
                 .iter()
@@ -38,12 +39,13 @@ fn text(block: &Block) -> String {
     }
 }
 
+/// Text for the terminal. Its own line breaks stay, and other control characters are escaped.
 pub fn wrap(text: &str, indent: &str) -> String {
     let options = textwrap::Options::new(LINE_WIDTH)
         .subsequent_indent(indent)
         .break_words(false)
         .word_splitter(textwrap::WordSplitter::NoHyphenation);
-    textwrap::fill(text, options)
+    textwrap::fill(&escape_lines(text), options)
 }
 
 pub fn warn(warning: &str) {
@@ -51,6 +53,6 @@ pub fn warn(warning: &str) {
     let _ = writeln!(
         std::io::stderr(),
         "{}",
-        wrap(&format!("warning: {warning}"), "  ")
+        wrap(&format!("warning: {}", escape(warning)), "  ")
     );
 }

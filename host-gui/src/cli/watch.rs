@@ -2,9 +2,9 @@
 
 mod device;
 mod session;
+mod state_file;
 
-use std::io::{BufRead, BufReader, ErrorKind, Read as _};
-use std::path::Path;
+use std::io::{BufRead, BufReader};
 use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::{self, Instant};
@@ -16,6 +16,7 @@ use crate::catalog::Source;
 use crate::catalog::clock::Duration;
 use crate::catalog::feed::{Line, Live, Recording, Row, RowKind, Shape};
 use crate::command::watch::Args;
+use crate::output;
 use crate::usage::Usage;
 use session::Session;
 
@@ -24,8 +25,6 @@ const STANDARD_INPUT: &str = "standard input";
 const POLL: time::Duration = time::Duration::from_millis(50);
 /// How many lines the reader may be ahead.
 const QUEUE: usize = 4096;
-/// A state file is a few kilobytes; more is some other file.
-const STATE_LIMIT: u64 = 1 << 20;
 
 /// While this is set, a signal asks for an orderly stop. Otherwise it ends the process.
 static RUNNING: AtomicBool = AtomicBool::new(false);
@@ -34,10 +33,12 @@ pub fn run(args: Args) -> Result<()> {
     if args.device.is_given() {
         return device::run(&args);
     }
-    let saved = args.state.as_deref().map(read_state).transpose()?.flatten();
+    let state = args.state.as_deref().map(state_file::open).transpose()?;
+    let (_lock, saved) = state.unzip();
+    let saved = saved.flatten();
     ctrlc::set_handler(|| {
         if !RUNNING.swap(false, SeqCst) {
-            std::process::exit(130);
+            output::exit_interrupted();
         }
     })
     .context("cannot listen for Ctrl-C")?;
@@ -67,22 +68,6 @@ pub fn run(args: Args) -> Result<()> {
         session.line(Line::Row(line, row))?;
     }
     session.finish(shape.bounds.end)
-}
-
-fn read_state(path: &Path) -> Result<Option<SavedWatch>> {
-    if path == Path::new("-") || path.metadata().is_ok_and(|found| !found.is_file()) {
-        bail!(Usage("--state needs the name of an ordinary file".into()));
-    }
-    let mut bytes = Vec::new();
-    let file = std::fs::File::open(path);
-    let saved = match file.and_then(|file| file.take(STATE_LIMIT).read_to_end(&mut bytes)) {
-        Err(error) if error.kind() == ErrorKind::NotFound => return Ok(None),
-        Err(error) => Err(error.into()),
-        Ok(_) => SavedWatch::parse(&bytes),
-    };
-    saved
-        .map(Some)
-        .with_context(|| format!("the state {}", path.display()))
 }
 
 fn begin<'a>(

@@ -20,6 +20,7 @@ use crate::catalog::feed::{self, CountColumn, Recording};
 use crate::catalog::{Catalog, Role};
 use crate::digits::counted;
 use crate::link::{Checker, Replay, Scale, Upload, capture};
+use crate::output::terminal::escape;
 use crate::report::Report;
 use crate::usage::Usage;
 
@@ -121,7 +122,8 @@ fn check(
         None => "The device's test source (simulated)".into(),
     };
     report.paragraph(format!(
-        "{name}: {}. {remark}",
+        "{}: {}. {remark}",
+        escape(&name),
         counted(outcome.events as usize, "event")
     ));
     let catalog = json!({"name": name, "events": outcome.events, "time_unit": unit, "start": null, "end": null});
@@ -268,7 +270,11 @@ fn replay(
         .warnings
         .iter()
         .for_each(|warning| report.warn(warning));
-    report.paragraph(format!("{}: {}", shape.name, plan.description(clock)));
+    report.paragraph(format!(
+        "{}: {}",
+        escape(&shape.name),
+        plan.description(clock)
+    ));
     Ok(Check {
         report,
         outcome,

@@ -2,6 +2,8 @@
 
 use textwrap::core::display_width;
 
+use crate::output::terminal::escape;
+
 /// Rows of cells in aligned columns.
 #[derive(Clone, Debug)]
 pub struct Grid {
@@ -53,10 +55,12 @@ impl Grid {
         self.alignment.as_bytes().get(column) == Some(&b'r')
     }
 
-    /// The lines, with a left-aligned last column wrapped to fit `line_width`.
+    /// The lines for a terminal, with a left-aligned last column wrapped to fit `line_width`.
     pub fn lines(&self, line_width: usize) -> Vec<String> {
+        let escaped = |row: &Vec<String>| row.iter().map(|cell| escape(cell)).collect();
+        let rows: Vec<Vec<_>> = self.rows.iter().map(escaped).collect();
         let width = |column: usize| {
-            let cells = self.rows.iter().filter_map(|row| row.get(column));
+            let cells = rows.iter().filter_map(|row| row.get(column));
             cells.map(|cell| display_width(cell)).max().unwrap_or(0)
         };
         let widths: Vec<_> = (0..self.alignment.len()).map(width).collect();
@@ -76,6 +80,6 @@ impl Grid {
             }
             line.trim_end().to_owned()
         };
-        self.rows.iter().map(render).collect()
+        rows.iter().map(render).collect()
     }
 }

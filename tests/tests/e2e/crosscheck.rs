@@ -12,6 +12,7 @@ use evstat_core::wire::{Input, Message, Refusal, Request};
 use evstat_tests::{Run, assert_says, evstat, evstat_with_input};
 use serde_json::{Value, json};
 
+pub use device::pseudo_terminal;
 use device::{Faults, Reaction};
 
 /// A hundred events 1,000 apart, then sixty about 10 apart. Input n is on line n + 1.

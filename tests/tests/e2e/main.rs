@@ -13,6 +13,7 @@ mod false_alarms;
 mod formats;
 mod instrument;
 mod magnitudes;
+mod output;
 mod plots;
 mod poisson;
 mod power;

@@ -61,7 +61,7 @@ impl<'a> Session<'a> {
             self.args.json,
             &format!(
                 "{}: {}",
-                shape.name,
+                output::terminal::escape(&shape.name),
                 self.watch.plan.description(self.clock)
             ),
         )

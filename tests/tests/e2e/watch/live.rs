@@ -64,3 +64,20 @@ fn the_wall_clock_notices_a_dead_sensor() {
     assert!(alarm.contains(r#""direction":"down""#), "{alarm}");
     assert!(child.wait().unwrap().success());
 }
+
+#[test]
+fn a_state_has_one_watcher_at_a_time_and_a_crash_frees_it() {
+    let folder = tempfile::tempdir().unwrap();
+    let flags = |name| format!("{SECONDS} --state {}", folder.path().join(name).display());
+    let (mut first, _) = first_alarm(&lines(&burst()[..210]), &flags("state"));
+    for name in ["state", "./state"] {
+        piped("500\n", &flags(name)).assert_fails(1, &["in use by another evstat watch"]);
+    }
+    piped("500\n", &flags("other")).text();
+    first.kill().unwrap();
+    first.wait().unwrap();
+    piped("500\n", &flags("state")).text();
+    if cfg!(unix) {
+        assert_eq!(folder.path().read_dir().unwrap().count(), 2);
+    }
+}
