@@ -4,6 +4,7 @@
 //! and a [`Watch`] joins both to a detector. A device that is given the plan's configuration
 //! and the sequencer's inputs raises the same alarms.
 
+mod leap;
 mod plan;
 mod sequencer;
 mod state;
@@ -12,18 +13,25 @@ mod trace;
 use anyhow::Result;
 use evstat_core::stream::{self, Detector};
 use evstat_core::wire::Input;
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
+pub use leap::{Withdrawn, far_last_row};
 pub use plan::{Direction, Plan, Settings};
 pub use sequencer::{Fate, Sequencer};
 pub use state::SavedWatch;
 pub use trace::Trace;
 
 use crate::catalog::clock::Clock;
-use crate::catalog::feed::Row;
+use crate::catalog::feed::{Row, Shape};
+use crate::catalog::precise::Precise;
+use leap::Leap;
+
+/// A long steady stream fills the detector's memory now and then, at no cost worth a warning.
+/// A smooth drift, which can then go unnoticed, fills it at more than one input in so many.
+const INPUTS_PER_OVERFLOW: u64 = 100;
 
 /// A change of rate, in the catalog's unit of time.
-#[derive(Clone, Copy, Debug, Serialize)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub struct Alarm {
     pub time: f64,
     pub onset: f64,
@@ -71,46 +79,107 @@ pub struct Watch {
     pub trace: Option<Trace>,
     detector: Detector,
     inputs: Vec<Input>,
+    leap: Option<Box<Leap>>,
+    withdrawn: Option<Withdrawn>,
+    /// A file is sorted, so no time but its last can be shown wrong, by a later run.
+    last_of_file: Option<Precise>,
+    /// Whether the latest row lay far after the window's end.
+    was_far_after_end: bool,
+    /// The inputs of this run, and the detector's overflows before it.
+    inputs_taken: u64,
+    earlier_overflows: u64,
 }
 
 impl Watch {
-    pub fn new(plan: Plan, sequencer: Sequencer) -> Result<Self> {
-        Ok(Self {
-            detector: Detector::new(plan.config()?)?,
+    /// For a feed whose `rows` are empty if it is live.
+    pub fn new(plan: Plan, shape: &Shape, rows: &[(usize, Row)]) -> Result<Self> {
+        let detector = Detector::new(plan.config()?)?;
+        let sequencer = Sequencer::new(&plan, &shape.bounds);
+        Ok(Self::of_parts(plan, sequencer, detector, rows))
+    }
+
+    fn of_parts(
+        plan: Plan,
+        sequencer: Sequencer,
+        detector: Detector,
+        rows: &[(usize, Row)],
+    ) -> Self {
+        Self {
+            earlier_overflows: detector.status().hull_overflows,
             plan,
             sequencer,
             trace: None,
+            detector,
             inputs: Vec::new(),
-        })
+            leap: None,
+            withdrawn: None,
+            last_of_file: rows.last().and_then(|(_, row)| row.time()),
+            was_far_after_end: false,
+            inputs_taken: 0,
+        }
     }
 
     /// Takes a row, and adds what it raises to `alarms`.
     pub fn row(&mut self, row: Row, alarms: &mut Vec<Alarm>) -> Result<Fate> {
+        self.withdrawn = row.time().and_then(|time| self.undo_leap_for(time));
+        let leap = row.time().and_then(|time| self.leap_to(time));
         let fate = self.sequencer.row(row, &mut self.inputs);
-        self.detect(alarms)?;
+        let is_far = fate == Fate::AfterEnd && row.time().is_some_and(|time| self.is_far(time));
+        let was_far = std::mem::replace(&mut self.was_far_after_end, is_far);
+        if is_far && !was_far {
+            return Ok(Fate::FarAfterEnd);
+        }
+        if fate == Fate::Taken {
+            self.release(alarms);
+            self.leap = leap;
+            self.detect(alarms)?;
+        }
         Ok(fate)
     }
 
+    /// The row before the latest, if the latest showed its time to be wrong.
+    pub fn withdrawn(&self) -> Option<Withdrawn> {
+        self.withdrawn
+    }
+
     /// Lets time pass without an event.
-    pub fn pass(&mut self, time: f64, alarms: &mut Vec<Alarm>) -> Result<()> {
+    pub fn pass(&mut self, time: Precise, alarms: &mut Vec<Alarm>) -> Result<()> {
+        if self.is_silent_since_leap(time) {
+            self.release(alarms);
+        }
         self.sequencer.pass(time, &mut self.inputs);
         self.detect(alarms)
     }
 
-    /// Tells if the detector had to forget a candidate onset.
+    /// Ends a feed for good: raises the alarms that wait, and lets time pass to the window's end.
+    pub fn finish(&mut self, end: Option<Precise>, alarms: &mut Vec<Alarm>) -> Result<()> {
+        self.release(alarms);
+        end.map_or(Ok(()), |end| self.pass(end, alarms))
+    }
+
+    /// Tells if the detector forgot far more candidate onsets than a steady stream makes it.
     pub fn warning(&self) -> Option<&'static str> {
-        (self.detector.status().hull_overflows > 0)
-            .then_some("The detector's memory was full at times, so an alarm may have come late.")
+        let overflows =
+            (self.detector.status().hull_overflows).saturating_sub(self.earlier_overflows);
+        (overflows > 10 + self.inputs_taken / INPUTS_PER_OVERFLOW).then_some(
+            "The rate drifted so smoothly that the detector's memory was often full, so an alarm \
+             may have come late or not at all. With --counts it has fewer times to remember.",
+        )
     }
 
     fn detect(&mut self, alarms: &mut Vec<Alarm>) -> Result<()> {
-        for input in self.inputs.drain(..) {
+        let mut inputs = std::mem::take(&mut self.inputs);
+        self.inputs_taken += inputs.len() as u64;
+        for input in inputs.drain(..) {
             let alarm = match &mut self.trace {
                 Some(trace) => trace.apply(input, &mut self.detector)?,
                 None => input.apply(&mut self.detector)?,
             };
-            alarms.extend(alarm.map(|alarm| self.sequencer.alarm(&alarm)));
+            if let Some(alarm) = alarm {
+                self.raise(self.sequencer.alarm(&alarm), alarms);
+            }
         }
+        self.inputs = inputs;
         Ok(())
     }
 }

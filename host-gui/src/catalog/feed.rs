@@ -10,6 +10,7 @@ pub use live::{Line, Live};
 
 use super::cell::{self, NumberReader};
 use super::clock::{Clock, TimeUnit};
+use super::precise::Precise;
 use super::{Bounds, Catalog, ReadOptions, Role, Selection, Table, roles};
 use crate::usage::Usage;
 
@@ -20,10 +21,10 @@ const COUNT_NAMES: [&str; 6] = ["counts", "count", "cts", "n", "events", "nevent
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Row {
     /// An event at this time.
-    Event(f64),
+    Event(Precise),
     /// A bin. Without a start it follows the one before; without a count it was not observed.
     Bin {
-        start: Option<f64>,
+        start: Option<Precise>,
         count: Option<u32>,
     },
 }
@@ -52,6 +53,8 @@ pub struct Shape {
     pub name: String,
     pub kind: RowKind,
     pub clock: Clock,
+    /// The step of the clock, if a file shows it.
+    pub step: Option<f64>,
     pub bounds: Bounds,
     pub warnings: Vec<String>,
 }
@@ -88,8 +91,9 @@ impl Recording {
     /// The catalog's events, or its bins if a column of its table holds counts.
     pub fn of_catalog(catalog: &Catalog, counts: Option<usize>) -> Result<Self> {
         let reader = counts.map(|column| NumberReader::new(&catalog.table, column));
-        let rows = catalog.rows().iter().zip(catalog.times()?);
-        let rows = rows.map(|(&row, &time)| {
+        catalog.times()?;
+        let rows = catalog.rows().iter().zip(catalog.precise_times());
+        let rows = rows.map(|(&row, time)| {
             let said = match &reader {
                 Some(reader) => bin(reader, row, Some(time))?,
                 None => Row::Event(time),
@@ -102,6 +106,7 @@ impl Recording {
                 name: catalog.name.clone(),
                 kind: counts.map_or(RowKind::Events, |_| RowKind::TimedCounts),
                 clock: catalog.clock,
+                step: catalog.step(),
                 bounds: catalog.bounds.clone(),
                 warnings: catalog.warnings.clone(),
             },
@@ -127,6 +132,7 @@ impl Recording {
                 name,
                 kind: RowKind::BareCounts,
                 clock,
+                step: None,
                 bounds: selection.bounds(&table.bounds, clock)?,
                 warnings,
             },
@@ -135,7 +141,7 @@ impl Recording {
 }
 
 impl Row {
-    pub fn time(self) -> Option<f64> {
+    pub fn time(self) -> Option<Precise> {
         match self {
             Self::Event(time) => Some(time),
             Self::Bin { start, .. } => start,
@@ -191,7 +197,7 @@ fn line_of(table: &Table, row: usize) -> usize {
     table.lines.get(row).map_or(row + 1, |&line| line as usize)
 }
 
-fn bin(counts: &NumberReader<'_>, row: usize, start: Option<f64>) -> Result<Row> {
+fn bin(counts: &NumberReader<'_>, row: usize, start: Option<Precise>) -> Result<Row> {
     let count = counts.number(row)?;
     if count.is_nan() {
         return Ok(Row::Bin { start, count: None });

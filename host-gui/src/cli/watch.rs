@@ -67,7 +67,7 @@ pub fn run(args: Args) -> Result<()> {
         }
         session.line(Line::Row(line, row))?;
     }
-    session.finish(shape.bounds.end)
+    session.finish(shape.bounds.precise_end())
 }
 
 fn begin<'a>(
@@ -80,10 +80,12 @@ fn begin<'a>(
     watch.trace = args.plot.wanted().then(Default::default);
     let settings = args.detector.settings(shape.clock)?;
     let clock = watch.plan.clock(shape, rows);
+    let warning = watch.plan.warning(shape, rows);
     let mut session = Session::new(watch, clock, args);
+    session.warn_of_seen = rows.is_empty();
     session.warn_of_ties = rows.is_empty() && settings.resolution.or(settings.bin).is_none();
     RUNNING.store(true, SeqCst);
-    session.open(shape)?;
+    session.open(shape, warning)?;
     Ok(session)
 }
 
@@ -109,11 +111,13 @@ fn follow(
     while RUNNING.load(SeqCst) {
         match lines.recv_timeout(POLL) {
             Ok(line) => session.line(line.context(STANDARD_INPUT)?)?,
-            Err(RecvTimeoutError::Disconnected) => return session.finish(shape.bounds.end),
+            Err(RecvTimeoutError::Disconnected) => {
+                return session.finish(shape.bounds.precise_end());
+            }
             Err(RecvTimeoutError::Timeout) => session.save_if_due()?,
         }
         if session.is_past_end() {
-            return session.finish(shape.bounds.end);
+            return session.finish(shape.bounds.precise_end());
         }
         if let Some((lag, unit)) = wall {
             if session.latest() != heard.0 {
@@ -121,7 +125,7 @@ fn follow(
             }
             let silence = heard.1.elapsed().as_secs_f64() / unit - lag;
             if let Some(latest) = heard.0.filter(|_| silence > 0.0) {
-                session.pass(latest + silence)?;
+                session.pass(latest.plus(silence))?;
             }
         }
     }

@@ -255,7 +255,7 @@ fn replay(
     )?;
 
     let clock = plan.clock(shape, rows);
-    let mut times = rows.iter().filter_map(|(_, row)| row.time());
+    let mut times = rows.iter().filter_map(|(_, row)| Some(row.time()?.high));
     let catalog = json!({
         "name": shape.name,
         "events": rows.len(),
@@ -270,6 +270,7 @@ fn replay(
         .warnings
         .iter()
         .for_each(|warning| report.warn(warning));
+    report.warn_all(plan.warning(shape, rows));
     report.paragraph(format!(
         "{}: {}",
         escape(&shape.name),

@@ -13,7 +13,7 @@ pub use flags::DetectorFlags;
 use super::device::DeviceFlags;
 use super::flags::InputFlags;
 use super::plot::PlotFlags;
-use crate::analysis::watch::{Plan, SavedWatch, Sequencer, Watch};
+use crate::analysis::watch::{Plan, SavedWatch, Watch};
 use crate::catalog::clock::Duration;
 use crate::catalog::feed::{self, Row, Shape};
 
@@ -73,11 +73,7 @@ impl Args {
         match saved.zip(self.state.as_ref()) {
             Some((saved, path)) => Watch::restore(&saved, &settings, &selection, shape, rows)
                 .with_context(|| format!("the state {}", path.display())),
-            None => {
-                let plan = Plan::new(settings, shape, rows);
-                let sequencer = Sequencer::new(&plan, &shape.bounds);
-                Watch::new(plan, sequencer)
-            }
+            None => Watch::new(Plan::new(settings, shape, rows), shape, rows),
         }
     }
 }

@@ -54,7 +54,7 @@ impl Replay {
                 _ => lines.resize(inputs.len(), line),
             }
         }
-        if let Some(end) = recording.shape.bounds.end {
+        if let Some(end) = recording.shape.bounds.precise_end() {
             sequencer.pass(end, &mut inputs);
         }
         ensure!(

@@ -56,6 +56,7 @@ impl Scale {
             name: String::new(),
             kind: RowKind::Events,
             clock: self.clock,
+            step: None,
             bounds: Default::default(),
             warnings: Vec::new(),
         };

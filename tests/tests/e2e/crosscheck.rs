@@ -373,3 +373,18 @@ fn wrong_usage_is_told_before_any_device_is_touched() {
     evstat(&["crosscheck", "--capture", "a", "--threshold", "3"])
         .assert_fails(2, &["own settings"]);
 }
+
+#[test]
+fn shifting_all_times_changes_no_alarm() {
+    use crate::watch::clock::{SHIFT, assert_shifted, fast_burst_in_nanoseconds};
+
+    let [shifted, plain] = [SHIFT, 0].map(|shift| {
+        let port = device::start(Faults::default());
+        let flags = "crosscheck - --time-unit unix --no-batch --json --port".split(' ');
+        let flags = Vec::from_iter(flags.chain([&*port.name]));
+        let report = evstat_with_input(&flags, fast_burst_in_nanoseconds(shift)).json();
+        let alarms = report["crosscheck"]["alarms"].as_array().unwrap().iter();
+        Vec::from_iter(alarms.map(|pair| pair["device"].clone()))
+    });
+    assert_shifted(&shifted, &plain);
+}

@@ -1,5 +1,7 @@
 //! `evstat watch`.
 
+pub mod clock;
+mod leaps;
 mod live;
 mod plot;
 mod state;

@@ -1,10 +1,12 @@
 //! The detector's settings in a catalog's unit, their defaults, and their form in ticks.
 
+mod tick;
+
 use anyhow::{Result, bail};
 use evstat_core::stream::{self, Baseline, Config, Threshold};
 use serde::{Deserialize, Serialize};
 
-use crate::analysis::timeline;
+use super::leap::FAR;
 use crate::catalog::calendar::SECONDS_PER_YEAR;
 use crate::catalog::clock::{Clock, TimeUnit};
 use crate::catalog::feed::{Row, RowKind, Shape};
@@ -41,8 +43,10 @@ pub struct Settings {
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Plan {
     pub settings: Settings,
-    /// The length of the detector's tick: the bin, or else the resolution.
+    /// The length of the detector's tick: the bin, or else the step or a whole fraction of it.
     pub tick: f64,
+    /// The step of the clock. States of version 0.1.0 lack it.
+    pub(super) step: Option<f64>,
     pub kind: RowKind,
     time_unit: String,
 }
@@ -50,21 +54,11 @@ pub struct Plan {
 impl Plan {
     /// `rows` is the whole feed, or empty if it is live.
     pub fn new(mut settings: Settings, shape: &Shape, rows: &[(usize, Row)]) -> Self {
-        let times: Vec<_> = rows.iter().filter_map(|(_, row)| row.time()).collect();
         let seconds = shape.clock.unit.seconds();
         let span = span(shape, rows, settings.bin);
-        let tick = settings.bin.or(settings.resolution).unwrap_or_else(|| {
-            let rounding = span.and_then(|_| timeline::resolution(&times, shape.clock));
-            let fine = match (seconds, span) {
-                (None, Some(span)) => span * 1e-12,
-                // A microsecond would leave too few ticks for geological time.
-                (Some(seconds), Some(span)) => (1e-6 / seconds).max(span * 1e-14).min(span * 1e-9),
-                (_, None) => 1e-6 / seconds.unwrap_or(1.0),
-            };
-            rounding.unwrap_or(fine)
-        });
+        let (step, tick) = tick::choose(&settings, shape, rows, span);
         if settings.bin.is_none() {
-            settings.resolution = Some(tick);
+            settings.resolution = Some(step);
         }
         if settings.threshold.is_none() {
             let live = match shape.clock.unit {
@@ -78,6 +72,7 @@ impl Plan {
         Self {
             settings,
             tick,
+            step: Some(step),
             kind: shape.kind,
             time_unit: shape.clock.unit.name().into(),
         }
@@ -108,7 +103,26 @@ impl Plan {
         };
         Ok(Config::new(threshold)
             .baseline(baseline)
-            .direction(direction))
+            .direction(direction)
+            .resolution((self.grain() / self.tick).round() as u64))
+    }
+
+    /// The shortest time that the detector tells apart: the bin, or else the clock's step.
+    fn grain(&self) -> f64 {
+        self.settings.bin.or(self.step).unwrap_or(self.tick)
+    }
+
+    /// Tells if the bins do not suit the clock.
+    pub fn warning(&self, shape: &Shape, rows: &[(usize, Row)]) -> Option<String> {
+        let (bin, step) = (self.settings.bin?, shape.step?);
+        (self.kind == RowKind::Events && tick::beats(bin, step, rows)).then(|| {
+            format!(
+                "The clock moves in steps of {}, and the bins hold unequal numbers of them, which \
+                 can raise false alarms. Leave out --counts, or give it a multiple of {}.",
+                shape.clock.duration(step),
+                trimmed(step, 9)
+            )
+        })
     }
 
     fn ticks(&self, duration: f64, flag: &str) -> Result<u64> {
@@ -179,7 +193,7 @@ impl Plan {
             (RowKind::Events, Some(_)) => "Rows are events, counted in bins of",
             _ => "Rows are counts in bins of",
         };
-        let tick = clock.duration(self.tick);
+        let tick = clock.duration(self.grain());
         format!("Watching for {changes} from {baseline}, with {threshold}. {rows} {tick}.")
     }
 
@@ -197,12 +211,27 @@ impl Plan {
 
 /// The length of a whole feed, if it has one.
 fn span(shape: &Shape, rows: &[(usize, Row)], bin: Option<f64>) -> Option<f64> {
-    let (first, last) = (rows.first()?.1, rows.last()?.1);
+    let (first, last) = (rows.first()?.1, without_far_last(rows).last()?.1);
     let span = match (first.time(), last.time()) {
         (Some(first), Some(last)) => {
-            shape.bounds.end.unwrap_or(last) - shape.bounds.start.unwrap_or(first)
+            let (start, end) = (shape.bounds.precise_start(), shape.bounds.precise_end());
+            end.unwrap_or(last).since(start.unwrap_or(first))
         }
         _ => rows.len() as f64 * bin?,
     };
     (span > 0.0).then_some(span.max(bin.unwrap_or(0.0)))
+}
+
+/// A last time that lies far after all others may be wrong, and must not set the defaults.
+fn without_far_last(rows: &[(usize, Row)]) -> &[(usize, Row)] {
+    let [(_, first), .., (_, previous), (_, last)] = rows else {
+        return rows;
+    };
+    let [Some(first), Some(previous), Some(last)] = [first, previous, last].map(|row| row.time())
+    else {
+        return rows;
+    };
+    let (others, span) = (&rows[..rows.len() - 1], previous.since(first));
+    let is_far = last.since(previous) > span * (FAR / others.len() as f64).max(1.0);
+    if span > 0.0 && is_far { others } else { rows }
 }

@@ -6,7 +6,8 @@ use anyhow::{Context as _, Result, bail, ensure};
 use evstat_core::stream::Detector;
 use serde::{Deserialize, Serialize};
 
-use super::{Plan, Sequencer, Settings, Watch};
+use super::leap::Leap;
+use super::{Alarm, Plan, Sequencer, Settings, Watch};
 use crate::catalog::feed::{Row, Shape};
 use crate::catalog::{Condition, Selection};
 use crate::usage::Usage;
@@ -22,19 +23,43 @@ struct State {
     matches: Vec<Condition>,
     sequencer: Sequencer,
     checkpoint: Vec<u8>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    before_leap: Option<SavedLeap>,
+}
+
+#[derive(Serialize, Deserialize)]
+struct SavedLeap {
+    sequencer: Sequencer,
+    checkpoint: Vec<u8>,
+    withheld: Option<Vec<Alarm>>,
+    announced: usize,
+}
+
+fn checkpoint(detector: &Detector) -> Result<Vec<u8>> {
+    let mut checkpoint = vec![0; <Detector>::CHECKPOINT_LEN];
+    let length = detector.save(&mut checkpoint)?;
+    checkpoint.truncate(length);
+    Ok(checkpoint)
 }
 
 impl Watch {
     pub fn save(&self, selection: &Selection) -> Result<String> {
-        let mut checkpoint = vec![0; <Detector>::CHECKPOINT_LEN];
-        let length = self.detector.save(&mut checkpoint)?;
-        checkpoint.truncate(length);
+        let before_leap = match &self.leap {
+            Some(leap) => Some(SavedLeap {
+                sequencer: leap.sequencer.clone(),
+                checkpoint: checkpoint(&leap.detector)?,
+                withheld: leap.withheld.clone(),
+                announced: leap.announced,
+            }),
+            None => None,
+        };
         let body = serde_json::to_string(&State {
             plan: self.plan.clone(),
             min_mag: selection.min_magnitude,
             matches: selection.matches.clone(),
             sequencer: self.sequencer.clone(),
-            checkpoint,
+            checkpoint: checkpoint(&self.detector)?,
+            before_leap,
         })? + "\n";
         let checksum = crc32fast::hash(body.as_bytes());
         Ok(format!("{MARK}{VERSION} {checksum:08x}\n{body}"))
@@ -57,15 +82,28 @@ impl Watch {
                 "it was saved with another {flag}: give the flags of that run, or another --state"
             )));
         }
-        let mut sequencer = state.sequencer.clone();
-        sequencer.resume(&shape.bounds, rows);
-        Ok(Self {
-            plan: state.plan.clone(),
-            sequencer,
-            detector: Detector::restore(&state.checkpoint)?,
-            trace: None,
-            inputs: Vec::new(),
-        })
+        let resumed = |sequencer: &Sequencer| {
+            let mut sequencer = sequencer.clone();
+            sequencer.resume(&shape.bounds, rows);
+            sequencer
+        };
+        let detector = Detector::restore(&state.checkpoint)?;
+        let mut watch = Self::of_parts(
+            state.plan.clone(),
+            resumed(&state.sequencer),
+            detector,
+            rows,
+        );
+        if let Some(leap) = &state.before_leap {
+            watch.leap = Some(Box::new(Leap {
+                sequencer: resumed(&leap.sequencer),
+                detector: Detector::restore(&leap.checkpoint)?,
+                trace: None,
+                withheld: leap.withheld.clone(),
+                announced: leap.announced,
+            }));
+        }
+        Ok(watch)
     }
 }
 

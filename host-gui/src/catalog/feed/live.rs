@@ -10,6 +10,7 @@ use crate::catalog::clock::Clock;
 use crate::catalog::condition::Limit;
 use crate::catalog::filter::{self, NoMatch};
 use crate::catalog::format::delimited::LatestRow;
+use crate::catalog::precise::Precise;
 use crate::catalog::roles::Roles;
 use crate::catalog::times::{TimeColumns, TimeReader};
 use crate::catalog::{ReadOptions, Role, Selection, calendar};
@@ -88,6 +89,7 @@ impl<R: BufRead> Live<R> {
                 name: name.into(),
                 kind,
                 clock,
+                step: None,
                 bounds: selection.bounds(&table.bounds, clock)?,
                 warnings,
             },
@@ -126,7 +128,7 @@ impl<R: BufRead> Live<R> {
             _ => return Ok(Some(Line::LeftOut)),
         }
         let time = self.time.as_ref().map(|columns| {
-            TimeReader::new(table, columns, &self.options, &mut Vec::new())?.time(0)
+            TimeReader::new(table, columns, &self.options, &mut Vec::new())?.precise(0)
         });
         Ok(Some(match (time.transpose(), self.counts) {
             (Err(error), _) => Line::Bad(error),
@@ -138,7 +140,7 @@ impl<R: BufRead> Live<R> {
         }))
     }
 
-    fn event(&self, time: f64) -> Line {
+    fn event(&self, time: Precise) -> Line {
         if let Some((column, least)) = &self.magnitude {
             match NumberReader::new(&self.latest.table, *column).number(0) {
                 Ok(magnitude) if least.is_reached_by(magnitude) => {}

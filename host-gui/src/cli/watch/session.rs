@@ -5,9 +5,10 @@ use std::time::{Duration, Instant};
 
 use anyhow::{Context as _, Result, ensure};
 
-use crate::analysis::watch::{Alarm, Fate, Watch};
+use crate::analysis::watch::{Alarm, Fate, Watch, Withdrawn, far_last_row};
 use crate::catalog::clock::Clock;
 use crate::catalog::feed::{Line, Shape};
+use crate::catalog::precise::Precise;
 use crate::cli::print::{warn, wrap};
 use crate::command::watch::Args;
 use crate::digits::counted;
@@ -29,6 +30,8 @@ struct Tally {
 pub struct Session<'a> {
     /// Whether the resolution is a guess that a tie would call into doubt.
     pub warn_of_ties: bool,
+    /// Whether rows that the state has seen could go on unnoticed, as a pipe need never end.
+    pub warn_of_seen: bool,
     watch: Watch,
     clock: Clock,
     args: &'a Args,
@@ -37,12 +40,15 @@ pub struct Session<'a> {
     alarms: Vec<Alarm>,
     tally: Tally,
     past_end: bool,
+    /// The line of the latest row taken in this run.
+    latest_line: Option<usize>,
 }
 
 impl<'a> Session<'a> {
     pub fn new(watch: Watch, clock: Clock, args: &'a Args) -> Self {
         Self {
             warn_of_ties: false,
+            warn_of_seen: false,
             watch,
             clock,
             args,
@@ -50,13 +56,18 @@ impl<'a> Session<'a> {
             alarms: Vec::new(),
             tally: Tally::default(),
             past_end: false,
+            latest_line: None,
         }
     }
 
     /// States the settings. Saving now shows at once if the state cannot be written.
-    pub fn open(&mut self, shape: &Shape) -> Result<()> {
+    pub fn open(&mut self, shape: &Shape, warning: Option<String>) -> Result<()> {
         self.save()?;
-        shape.warnings.iter().for_each(|warning| warn(warning));
+        shape
+            .warnings
+            .iter()
+            .chain(&warning)
+            .for_each(|warning| warn(warning));
         say(
             self.args.json,
             &format!(
@@ -67,7 +78,7 @@ impl<'a> Session<'a> {
         )
     }
 
-    pub fn latest(&self) -> Option<f64> {
+    pub fn latest(&self) -> Option<Precise> {
         self.watch.sequencer.latest()
     }
 
@@ -89,15 +100,28 @@ impl<'a> Session<'a> {
         };
         let fate = self.watch.row(row, &mut self.alarms);
         let fate = fate.with_context(|| format!("line {number}"))?;
+        if let Some(withdrawn) = self.watch.withdrawn() {
+            self.withdraw(withdrawn, number);
+        }
         if let Some(complaint) = fate.complaint() {
             self.refuse(&format!("line {number}: {complaint}"));
         }
         match fate {
-            Fate::Taken => self.tally.taken += 1,
+            Fate::Taken => {
+                self.tally.taken += 1;
+                self.latest_line = Some(number);
+            }
             Fate::Seen => self.tally.seen += 1,
             Fate::Unobserved => self.tally.left_out += 1,
             Fate::AfterEnd => self.past_end = true,
-            Fate::Backward | Fate::TooFar => {}
+            Fate::Backward | Fate::TooFar | Fate::FarAfterEnd => {}
+        }
+        if fate == Fate::Seen && std::mem::take(&mut self.warn_of_seen) {
+            let latest = self.clock.time(self.latest().unwrap_or_default().high);
+            warn(&format!(
+                "Passing over the rows up to {latest}, which the state has reached. If that time \
+                 is wrong, remove the state."
+            ));
         }
         if self.warn_of_ties && self.watch.sequencer.is_tied() {
             self.warn_of_ties = false;
@@ -109,13 +133,13 @@ impl<'a> Session<'a> {
         self.publish()
     }
 
-    pub fn pass(&mut self, time: f64) -> Result<()> {
+    pub fn pass(&mut self, time: Precise) -> Result<()> {
         self.watch.pass(time, &mut self.alarms)?;
         self.publish()
     }
 
     /// Lets time pass to the window's end if there is one, saves, and sums up.
-    pub fn finish(mut self, end: Option<f64>) -> Result<()> {
+    pub fn finish(mut self, end: Option<Precise>) -> Result<()> {
         let Tally {
             taken,
             seen,
@@ -127,8 +151,19 @@ impl<'a> Session<'a> {
             taken + seen > 0 || refused == 0,
             "no line could be used: see the warnings above"
         );
-        if let Some(end) = end {
-            self.pass(end)?;
+        // A later run may yet show the last time to be wrong.
+        let is_final = end.is_some() || self.args.state.is_none();
+        if let Some(time) = self.watch.unconfirmed() {
+            let fate = if is_final {
+                ""
+            } else {
+                " It waits in the state for a later row."
+            };
+            warn(&(far_last_row(time, self.clock) + fate));
+        }
+        if is_final {
+            self.watch.finish(end, &mut self.alarms)?;
+            self.publish()?;
         }
         self.save()?;
         if refused > 0 {
@@ -184,6 +219,22 @@ impl<'a> Session<'a> {
         let text = self.watch.save(&self.args.input.selection())?;
         self.unsaved_since = None;
         output::write(Some(path), &[], |out| Ok(out.write_all(text.as_bytes())?))
+    }
+
+    fn withdraw(&mut self, Withdrawn { time, alarms }: Withdrawn, shown_by: usize) {
+        let row = match self.latest_line.take() {
+            Some(line) => {
+                self.tally.taken -= 1;
+                format!("line {line}")
+            }
+            None => "the last row of the run before".into(),
+        };
+        let time = self.clock.time(time);
+        let mut reason = format!("{row}: its time, {time}, lies ahead of line {shown_by}");
+        if alarms > 0 {
+            reason += &format!(". Disregard the last {}", counted(alarms, "alarm"));
+        }
+        self.refuse(&reason);
     }
 
     fn refuse(&mut self, reason: &str) {

@@ -6,7 +6,7 @@ use anyhow::{Context as _, Result, bail};
 
 use super::{RENEWAL, comparison};
 use crate::analysis::runner::Cancelled;
-use crate::analysis::watch::{Alarm, Fate};
+use crate::analysis::watch::{Alarm, Fate, far_last_row};
 use crate::catalog::Catalog;
 use crate::catalog::clock::Clock;
 use crate::catalog::feed::{Recording, RowKind};
@@ -43,16 +43,17 @@ pub fn replay(args: &watch::Args, catalog: &Catalog, operator: &dyn Operator) ->
         taken += usize::from(fate == Fate::Taken);
         skipped.extend(fate.complaint().map(|complaint| (line, complaint)));
     }
-    if let Some(end) = shape.bounds.end {
-        watch.pass(end, &mut alarms)?;
-    }
+    let unconfirmed = watch.unconfirmed();
+    watch.finish(shape.bounds.precise_end(), &mut alarms)?;
 
     let (mut report, clock) = (new_report(), watch.plan.clock(&shape, &rows));
     report.describe(catalog, None);
     args.input.record(&mut report);
     report.setting("detector", serde_json::to_value(watch.plan.settings)?);
     report.warn_all(&shape.warnings);
+    report.warn_all(watch.plan.warning(&shape, &rows));
     report.warn_all(watch.warning());
+    report.warn_all(unconfirmed.map(|time| far_last_row(time, clock)));
     if let Some((line, complaint)) = skipped.first() {
         let lines = counted(skipped.len(), "line");
         report.warn(format!("Skipped {lines}, first line {line}: {complaint}."));

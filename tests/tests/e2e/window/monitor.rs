@@ -129,6 +129,23 @@ fn a_replay_shows_the_alarms_of_the_copied_command() {
 }
 
 #[test]
+fn shifting_all_times_changes_no_alarm_of_a_replay() {
+    use crate::watch::clock::{SHIFT, assert_shifted, fast_burst_in_nanoseconds};
+
+    let [shifted, plain] = [SHIFT, 0].map(|shift| {
+        let mut window = monitor("Replay");
+        let table = format!("time_s\n{}", fast_burst_in_nanoseconds(shift));
+        let path = window.file("burst.txt", table);
+        window.open(&path);
+        window.click("Monitor");
+        let exported = window.export("All numbers, as JSON", "alarms.json");
+        let exported: Value = serde_json::from_slice(&exported).unwrap();
+        exported["alarms"].as_array().unwrap().clone()
+    });
+    assert_shifted(&shifted, &plain);
+}
+
+#[test]
 fn a_capture_is_checked_without_a_catalog_and_a_tampered_one_shows_its_difference() {
     let mut window = monitor("Read a capture");
     window.read_capture("sound.capture", VERSION_1);
