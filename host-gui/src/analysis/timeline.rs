@@ -220,20 +220,3 @@ fn record(
     );
     Ok(record)
 }
-
-/// The coarsest usual step of which every waiting time is a multiple.
-pub fn resolution(times: &[f64], clock: Clock) -> Option<f64> {
-    let (first, last) = (*times.first()?, *times.last()?);
-    let noise = 4.0 * f64::EPSILON * first.abs().max(last.abs());
-    let decimal = (-9..=9).filter_map(|power| format!("1e{power}").parse::<f64>().ok());
-    let civil = [86_400.0, 3600.0, 60.0, 1.0, 0.1, 0.01, 0.001].into_iter();
-    let civil = civil.filter_map(|seconds| Some(seconds / clock.unit.seconds()?));
-    let divides_all = |&step: &f64| {
-        times.windows(2).all(|pair| {
-            let wait = pair[1] - pair[0];
-            (wait - (wait / step).round() * step).abs() <= noise
-        })
-    };
-    let steps = decimal.chain(civil).filter(|&step| step > 20.0 * noise);
-    steps.filter(divides_all).max_by(f64::total_cmp)
-}

@@ -98,10 +98,6 @@ impl<'a> TimeReader<'a> {
         times.all(|time| (1..=12).contains(&hour(time.high)))
     }
 
-    pub fn time(&self, row: usize) -> Result<f64> {
-        Ok(self.precise(row)?.high)
-    }
-
     /// The row's time, with all its digits.
     pub fn precise(&self, row: usize) -> Result<Precise> {
         let time = self.as_written(row)?;
