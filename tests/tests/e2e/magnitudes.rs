@@ -82,7 +82,24 @@ fn follow_advice(catalog: &[u8]) -> serde_json::Value {
 }
 
 #[test]
-fn advice_stands_when_it_is_followed_and_b_positive_needs_none() {
+fn advice_passes_a_second_shortage_that_the_first_cut_would_bare() {
+    // Detection rises in two steps. The fullest bin is at the first, and above that at the second.
+    let rows = (10..=60).map(|tenths| {
+        let seen = match tenths {
+            ..20 => 0.002,
+            20..30 => 0.12,
+            _ => 1.0,
+        };
+        let magnitude = f64::from(tenths) / 10.0;
+        format!("{magnitude:.1}\n").repeat((seen * 10f64.powf(5.5 - magnitude)) as usize)
+    });
+    let magnitudes = follow_advice(format!("mag\n{}", rows.collect::<String>()).as_bytes());
+    assert_eq!(magnitudes["max_curvature"], 2.2);
+    assert_eq!(magnitudes["advised_min_mag"], 3.2);
+}
+
+#[test]
+fn b_positive_is_right_while_the_network_recovers() {
     let magnitudes = follow_advice(recovering().as_bytes());
     let fit = &magnitudes["b_positive"];
     assert_close(number(&fit["b"]), 1.0, 3.0 * number(&fit["error"]));
