@@ -6,15 +6,15 @@ use serde::Serialize;
 use super::decluster::{self, Declustering, MEANING_OF_FAILURE, MEANING_OF_PASS};
 use super::magnitudes::Magnitudes;
 use super::overview::{Settings, Times, exchangeability};
-use super::poisson::{Intervals, Outcome, Tests};
+use super::poisson::{Intervals, Tests};
 use super::quakes::QuakeCatalog;
 use super::runner::Runner;
 use super::spacetime::Exchangeability;
 use super::temporal;
 use super::tested::Tested;
-use super::verdict::{FEW_EVENTS, Look, floor_warnings, looks_in_time};
+use super::verdict::{FEW_EVENTS, Look, floor_warnings, looks_in_time, overall_phrase};
 use crate::catalog::Catalog;
-use crate::digits::{bounded_p_phrase, is_at_floor, listed, significant};
+use crate::digits::{listed, significant};
 
 /// What declustering leaves, and how that fares.
 pub struct Declustered {
@@ -38,9 +38,6 @@ pub struct KeptVerdict {
     pub dispersion: Option<f64>,
     #[serde(skip)]
     alpha: f64,
-    /// Those simulated p-values that are the least possible, and so only bounds.
-    #[serde(skip)]
-    floors: Vec<f64>,
     #[serde(skip)]
     pub warnings: Vec<String>,
 }
@@ -81,7 +78,7 @@ impl Declustered {
             return format!("{} The kept events cannot be tested.", found.finding());
         };
         let mut sentences = vec![found.finding()];
-        let mut evidence = format!("{} over all tests", verdict.p_phrase());
+        let mut evidence = overall_phrase(&verdict.looks, verdict.looks.len() as f64);
         if let Some(dispersion) = verdict.dispersion {
             let dispersion = significant(dispersion, 2);
             evidence += &format!("; their counts have {dispersion} times the Poisson variance");
@@ -164,26 +161,6 @@ fn kept_times(
     Ok(Times { timeline, temporal })
 }
 
-/// The p-values of the looks that no replicate reached.
-fn floors(times: &Times, spacetime: Option<&Exchangeability>) -> Vec<f64> {
-    let (tests, ripley) = (&times.temporal.tests, times.temporal.ripley.as_ref());
-    let is_least = |outcome: &Outcome| {
-        let test = outcome.done();
-        test.is_some_and(|test| is_at_floor(test.p, tests.simulations))
-    };
-    let counts = [&tests.multinomial, &tests.conditional, &tests.brown_zhao];
-    let of_counts = (counts.into_iter().any(is_least)).then_some(tests.p_bonferroni);
-    let others = [
-        (tests.waiting_times.done()).map(|test| (test.p, tests.simulations)),
-        ripley.map(|test| (test.p_global, test.simulations)),
-        ripley.map(|test| (test.scales.p_global, test.scales.simulations)),
-        spacetime.map(|test| (test.p, test.permutations)),
-    ];
-    let others = others.into_iter().flatten();
-    let others = others.filter_map(|(p, replicates)| is_at_floor(p, replicates).then_some(p));
-    others.chain(of_counts).collect()
-}
-
 impl KeptVerdict {
     fn new(times: &Times, spacetime: Option<&Exchangeability>) -> Self {
         let (looks, tests) = (looks_in_time(times, spacetime), &times.temporal.tests);
@@ -197,7 +174,6 @@ impl KeptVerdict {
             looks,
             dispersion: conditional.map(|test| test.statistic / f64::from(tests.intervals - 1)),
             alpha: tests.alpha,
-            floors: floors(times, spacetime),
             warnings: match finding {
                 true => Vec::new(),
                 false => floor_warnings(times, spacetime, count),
@@ -205,18 +181,10 @@ impl KeptVerdict {
         }
     }
 
-    /// `p` in a sentence.
-    pub fn p_phrase(&self) -> String {
-        bounded_p_phrase(self.p, self.p_is_bound())
-    }
-
-    pub fn is_bound(&self, look: &Look) -> bool {
-        self.floors.contains(&look.p)
-    }
-
-    /// Whether more simulations could lower `p`.
+    /// Whether `p` is the least that the simulations can give.
     pub fn p_is_bound(&self) -> bool {
-        self.looks.iter().any(|look| self.is_bound(look))
+        let least = self.looks.iter().min_by(|a, b| a.p.total_cmp(&b.p));
+        least.is_some_and(|look| look.p_is_bound)
     }
 
     /// The looks that reject after the Bonferroni correction.

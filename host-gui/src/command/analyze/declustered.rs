@@ -44,7 +44,7 @@ pub fn show(report: &mut Report, declustered: &Declustered) -> Result<()> {
         let mut grid = Grid::new("lr");
         grid.row(["The verdict on the kept events", "p"]);
         for look in &verdict.looks {
-            grid.row([look.name, &bounded_p_text(look.p, verdict.is_bound(look))]);
+            grid.row([look.name, &bounded_p_text(look.p, look.p_is_bound)]);
         }
         report.grid(&grid);
     }
