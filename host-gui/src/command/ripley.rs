@@ -26,7 +26,8 @@ pub struct Args {
     #[command(flatten)]
     flags: RipleyFlags,
 
-    /// How many steady catalogs to simulate [default: 100000, fewer for large catalogs]
+    /// How many steady catalogs to simulate [default: 100000 for Ripley's K and 20000 for the pairs
+    /// at every scale, fewer above 500 events]
     #[arg(long, value_name = "N")]
     #[arg(value_parser = clap::value_parser!(u64).range(1..=1_000_000_000))]
     simulations: Option<u64>,

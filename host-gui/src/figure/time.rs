@@ -149,7 +149,7 @@ pub fn count_panel(timeline: &Timeline) -> Panel {
         .with("observed", Ink::Blue, observed)
 }
 
-/// Ripley's K, the pairs at every scale, and the distributions of waits and of all separations.
+/// The pairs at every scale, Ripley's K, and the distributions of waits and of all separations.
 pub fn clustering(result: &Clustering) -> Vec<Figure> {
     let panel = |what: &str, x: &[f64], y: Axis, observed: &[f64], envelope: &Envelope| {
         let (length, unit) = result
@@ -181,12 +181,12 @@ pub fn clustering(result: &Clustering) -> Vec<Figure> {
     };
     let z = Axis::linear("normalised K (standard deviations)");
     vec![
+        scales(&result.scales, result.clock),
         Figure::new(
             "ripley",
             "Ripley's K",
             panel("width", &result.widths, z, &result.z, &result.envelope),
         ),
-        scales(&result.scales, result.clock),
         Figure::new(
             "waiting-times",
             "Waiting times",

@@ -68,6 +68,20 @@ fn dots_and_tick_labels_stand_where_the_data_say() {
 }
 
 #[test]
+fn the_pairs_at_every_scale_have_a_logarithmic_axis() {
+    let args = ["ripley", "--example=crab", "--simulations=99"];
+    let svg = svg(&[&args[..], &["--figure=scales"]].concat(), "");
+    let sheet = Document::parse(&svg).unwrap();
+    // The widths double, so their dots stand at even steps.
+    let dots = all(sheet.root_element(), "circle");
+    let x: Vec<_> = dots.iter().map(|&dot| attribute(dot, "cx")).collect();
+    assert!(x.len() >= 5 && x[1] > x[0]);
+    for pair in x.windows(2) {
+        assert_close(pair[1] - pair[0], x[1] - x[0], 0.03);
+    }
+}
+
+#[test]
 fn a_map_has_its_true_aspect() {
     // At 60 degrees a degree of longitude is half as long as one of latitude.
     let input = "time,latitude,longitude,mag\n1,59,10,3\n2,61,14,3\n";

@@ -202,6 +202,23 @@ fn a_clocks_step_is_no_clustering_and_no_finer_scale_is_named() {
 }
 
 #[test]
+fn ties_from_a_fixed_number_of_digits_are_no_clustering() {
+    let steady = simulated("poisson --events 20000 --end 3599");
+    let writers: [fn(f64) -> String; 3] = [
+        |time| format!("{time:.6e}\n"),
+        |time| format!("{}\n", time as f32),
+        |time| format!("{}\n", f64::from(time as f32)),
+    ];
+    for write in writers {
+        let rows: Vec<_> = steady.lines().flat_map(str::parse).map(write).collect();
+        assert!(rows.windows(2).filter(|pair| pair[0] == pair[1]).count() >= 5);
+        let args = [&HOUR[..], &["--json", "--simulations=1"]].concat();
+        let json = evstat_with_input(&args, rows.concat()).json();
+        assert!(number(&json["ripley"]["scales"]["largest_score"]) < 4.5);
+    }
+}
+
+#[test]
 fn a_hint_passes_alone_but_not_after_the_correction() {
     // The least p of 29 simulations is 1/30, and of 39 it is 1/40.
     let says = |simulations: &str, phrases: &[&str]| {

@@ -2,7 +2,7 @@
 
 use super::{AllScales, Clustering, WidthRange};
 use crate::catalog::clock::Clock;
-use crate::digits::{grouped, significant, trimmed};
+use crate::digits::{grouped, is_at_floor, significant, trimmed};
 
 /// Ripley's K at its widths, and the pairs at every scale.
 const LOOKS: f64 = 2.0;
@@ -120,7 +120,7 @@ impl AllScales {
 
 /// A simulated p-value times a number of looks.
 fn simulated_p_phrase(p: f64, simulations: u64, looks: f64) -> String {
-    let none_reached = p * ((simulations + 1) as f64) < 1.5;
-    let relation = if none_reached { "<=" } else { "=" };
+    let is_bound = is_at_floor(p, simulations);
+    let relation = if is_bound { "<=" } else { "=" };
     format!("p {relation} {}", significant((p * looks).min(1.0), 2))
 }

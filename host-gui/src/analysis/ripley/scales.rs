@@ -5,13 +5,18 @@ use evstat_core::Events;
 use evstat_core::ripley::scales::{self, Scales};
 use serde::Serialize;
 
-use super::{Envelope, FULL_SIMULATIONS, LEAST_SIMULATIONS, Plan, two_digits};
+use super::{Envelope, LEAST_SIMULATIONS, Plan, two_digits};
 use crate::analysis::runner::Runner;
 use crate::analysis::timeline::Timeline;
 use crate::catalog::clock::Clock;
+use crate::catalog::precise::Precise;
+use crate::catalog::step;
 
 /// The default simulations hold about this many events in all.
 const SIMULATED_EVENTS: u64 = 10_000_000;
+const FULL_SIMULATIONS: u64 = 20_000;
+/// Enough to show the step of the clock there.
+const EVENTS_AT_AN_END: usize = 100;
 
 /// The `ripley.scales` section of the output.
 #[derive(Clone, Debug, Serialize)]
@@ -36,12 +41,14 @@ pub struct AllScales {
     pub expected_pairs: f64,
 }
 
-/// With no number of `simulations`, the catalog's size decides.
+/// Unless a number of simulations is `asked` for, the catalog's size decides.
 pub fn run(timeline: &Timeline, asked: Option<u64>, runner: &Runner) -> Result<AllScales> {
-    let (duration, step) = (timeline.events().duration(), clock_step(timeline));
+    let (duration, step) = (timeline.events().duration(), coarsest_step(timeline));
     let mut times = timeline.events().times().to_vec();
     let scales = runner.one("Pairs at every scale", || {
-        scales::dither(&mut times, duration, step, runner.seed)?;
+        if !timeline.dithered {
+            scales::dither(&mut times, duration, step, runner.seed)?;
+        }
         Ok(Scales::new(Events::new(&times, duration)?)?)
     })?;
     let points: Vec<_> = scales.points().collect();
@@ -75,10 +82,41 @@ pub fn run(timeline: &Timeline, asked: Option<u64>, runner: &Runner) -> Result<A
     })
 }
 
-/// Times with no step of their own still have that of floating point.
-fn clock_step(timeline: &Timeline) -> f64 {
-    let duration = timeline.events().duration();
-    timeline.resolution.unwrap_or(duration.next_up() - duration)
+/// The coarsest step to which any of the times seem rounded.
+///
+/// Ties can come from a step that holds for only some of them. Floating point and a fixed number
+/// of digits are coarsest far from zero, and an old catalog at its start, so the ends show it.
+fn coarsest_step(timeline: &Timeline) -> f64 {
+    let (events, window) = (timeline.events(), timeline.window());
+    let spacing = |double: f64| double.next_up() - double;
+    if timeline.ties == 0 || timeline.dithered {
+        return timeline.resolution.unwrap_or(spacing(events.duration()));
+    }
+    let furthest = window.start().abs().max(window.end().abs());
+    let common = timeline.resolution.unwrap_or(spacing(furthest));
+    let step_at = |end: &[f64]| {
+        let precise = end.iter().map(|&live| Precise::from(live));
+        let grid = step::find(precise, timeline.clock.unit, None);
+        let single = single_spacing(end.iter().map(|&live| window.clock_time(live)));
+        grid.into_iter().chain(single)
+    };
+    let (times, sampled) = (events.times(), events.len().min(EVENTS_AT_AN_END));
+    let ends = [&times[..sampled], &times[times.len() - sampled..]];
+    ends.into_iter().flat_map(step_at).fold(common, f64::max)
+}
+
+/// If the times were once in single precision, its step at the largest of them.
+fn single_spacing(times: impl Iterator<Item = f64>) -> Option<f64> {
+    let mut largest = 0f32;
+    for time in times {
+        let single = time as f32;
+        let is_same = |other: f64| (other - time).abs() <= 8.0 * f64::EPSILON * time.abs();
+        if !is_same(single.into()) && !single.to_string().parse().is_ok_and(is_same) {
+            return None;
+        }
+        largest = largest.max(single.abs());
+    }
+    Some((largest - largest.next_down()).into())
 }
 
 fn default_simulations(events: usize) -> u64 {
