@@ -63,7 +63,7 @@ pub fn run(matches: Option<&ArgMatches>) -> Result<()> {
         // An orderly close ends a device's program too. A second signal does not wait for it.
         let (ctx, mut was_asked) = (creation.egui_ctx.clone(), false);
         ctrlc::set_handler(move || match std::mem::replace(&mut was_asked, true) {
-            true => std::process::exit(130),
+            true => crate::output::exit_interrupted(),
             false => ctx.send_viewport_cmd(eframe::egui::ViewportCommand::Close),
         })?;
         Ok(Box::new(app))

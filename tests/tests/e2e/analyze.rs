@@ -127,9 +127,10 @@ fn analyses_without_their_columns_are_named() {
 #[test]
 fn a_simulated_p_at_its_floor_is_a_bound_with_its_effect_beside_it() {
     let pairs: String = (0..40).map(|i| format!("{i}\n{i}.001\n")).collect();
+    // Of the 77 waits, 39 are about 1 and 38 about 0: their s.d. is 0.99 times their mean.
     let run = evstat_with_input(&["analyze", "-", "--simulations", "999"], pairs);
     assert_says(
         run.text(),
-        &["(p <= 0.0050 over all tests)", "<=0.0010 s.d. / mean 1.0"],
+        &["(p <= 0.0050 over all tests)", "<=0.0010 s.d. / mean 0.99"],
     );
 }

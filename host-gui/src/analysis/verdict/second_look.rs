@@ -41,10 +41,11 @@ impl SecondLook {
             None => return Ok(None),
         };
         let mut settings = settings.clone();
-        let fewer = |simulations: u64| Some(simulations.min(MOST_SIMULATIONS));
-        settings.tests.simulations = fewer(first.temporal.tests.simulations);
-        settings.ripley.simulations =
-            (first.temporal.ripley.as_ref()).and_then(|k| fewer(k.simulations));
+        let of_ripley = (first.temporal.ripley.as_ref()).map_or(0, |k| k.simulations);
+        if first.temporal.tests.simulations.min(of_ripley) > MOST_SIMULATIONS {
+            settings.tests.simulations = Some(MOST_SIMULATIONS);
+            settings.ripley.simulations = Some(MOST_SIMULATIONS);
+        }
         // What the user chose for the whole window may not fit the shorter one.
         settings.ripley.widths.clear();
         settings.tests.intervals = crate::analysis::poisson::Intervals::OnePerEvent;

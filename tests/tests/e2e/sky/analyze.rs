@@ -48,9 +48,9 @@ fn clustered_directions_leave_a_steady_rate_standing_and_share_the_level() {
     assert_eq!(json["verdict"]["finding"], true);
     assert!(verdict(&json).starts_with("The directions cluster"));
     assert_says(verdict(&json), &["The times are consistent with chance"]);
-    assert_eq!(json["verdict"]["looks"][4]["name"], "the sky test");
+    assert_eq!(json["verdict"]["looks"][5]["name"], "the sky test");
     let ratio = number(&json["verdict"]["p"]) / number(&json["sky"]["p"]);
-    assert_close(ratio, 5.0, 1e-9);
+    assert_close(ratio, 6.0, 1e-9);
 }
 
 #[test]
@@ -64,7 +64,7 @@ fn a_changing_rate_is_no_clustering_on_the_sky() {
 #[test]
 fn a_forgotten_exposure_is_no_finding_with_or_without_times() {
     for (input, looks) in [
-        (timed(&two_spots(), 1.0), 4),
+        (timed(&two_spots(), 1.0), 5),
         (csv("ra,dec", &two_spots()), 0),
     ] {
         let json = analyze(&input, &[]).json();
