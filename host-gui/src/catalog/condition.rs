@@ -60,21 +60,38 @@ impl Operator {
     }
 }
 
-impl FromStr for Condition {
-    type Err = &'static str;
-
-    fn from_str(text: &str) -> Result<Self, Self::Err> {
-        let other_signs = [(Operator::Equal, "==", ""), (Operator::NotEqual, "<>", "")];
-        let found = text.char_indices().find_map(|(at, _)| {
-            let mut signs = other_signs.iter().chain(&SIGNS);
+impl Condition {
+    /// Each way to part the text at a sign, from the first sign on.
+    fn readings(text: &str) -> impl Iterator<Item = Self> {
+        const OTHER_SIGNS: [(Operator, &str, &str); 2] =
+            [(Operator::Equal, "==", ""), (Operator::NotEqual, "<>", "")];
+        text.char_indices().filter_map(|(at, _)| {
+            let mut signs = OTHER_SIGNS.iter().chain(&SIGNS);
             let (operator, sign, _) = signs.find(|(_, sign, _)| text[at..].starts_with(sign))?;
             Some(Self {
                 column: text[..at].trim().into(),
                 operator: *operator,
                 value: text[at + sign.len()..].trim().into(),
             })
-        });
-        found.ok_or(
+        })
+    }
+
+    /// A column's name may hold a sign itself, as `N>5` does. Then a later sign is the operator.
+    pub(super) fn among(&self, is_column: impl Fn(&str) -> bool) -> Self {
+        let text = self.to_string();
+        let mut readings = Self::readings(&text).filter(|reading| !reading.column.is_empty());
+        match is_column(&self.column) {
+            true => self.clone(),
+            false => (readings.find(|reading| is_column(&reading.column))).unwrap_or(self.clone()),
+        }
+    }
+}
+
+impl FromStr for Condition {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        Self::readings(text).find(|it| !it.column.is_empty()).ok_or(
             "write a column, one of = != < <= > >=, and a value. In a shell, put it in quotes",
         )
     }

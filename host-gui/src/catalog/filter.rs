@@ -35,6 +35,7 @@ pub fn matching_rows(
     options: &ReadOptions,
 ) -> Result<(Vec<usize>, Vec<String>)> {
     let (mut rows, mut warnings): (Vec<_>, _) = ((0..table.len()).collect(), Vec::new());
+    let conditions = as_meant(table, conditions);
     let (of_pulsars, mut others): (Vec<_>, Vec<_>) = conditions.iter().partition(|condition| {
         !condition.operator.is_order() && pulsars::is_chosen_by(table, &condition.column)
     });
@@ -96,13 +97,22 @@ pub fn matching_rows(
 
 /// Fails if a condition names no column, or has a value that cannot be compared with it.
 pub fn check(table: &Table, conditions: &[Condition], options: &ReadOptions) -> Result<()> {
-    for condition in conditions {
+    for condition in &as_meant(table, conditions) {
         let target = Target::find(table, &condition.column, options)?;
         if condition.operator.is_order() {
             target.compared(table, condition, options, &[])?;
         }
     }
     Ok(())
+}
+
+fn as_meant(table: &Table, conditions: &[Condition]) -> Vec<Condition> {
+    let is_column = |name: &str| table.columns.iter().any(|column| column.name == name);
+    Vec::from_iter(
+        conditions
+            .iter()
+            .map(|condition| condition.among(is_column)),
+    )
 }
 
 /// What a condition is about.

@@ -93,3 +93,14 @@ fn single_precision_reaches_its_decimal() {
         );
     }
 }
+
+#[test]
+fn a_sign_in_the_name_of_a_column_is_no_operator() {
+    let table = "t,N>5,<b>\n1,yes,1\n2,no,2\n4,yes,3\n";
+    for condition in ["N>5=yes", "<b>>=2"] {
+        assert_eq!(
+            info(table, &["--where", condition]).json()["catalog"]["events"],
+            2
+        );
+    }
+}

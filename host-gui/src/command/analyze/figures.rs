@@ -62,6 +62,7 @@ fn most_telling(result: &Overview) -> &'static str {
         (false, _) => "cumulative",
         _ if result.declustered.is_some() => "declustering",
         _ if temporal.changes.needed > 0 => "rate",
+        _ if temporal.ripley.iter().any(|k| clusters(k.scales.p_global)) => "scales",
         _ if temporal.ripley.iter().any(|k| clusters(k.p_global)) => "ripley",
         _ => "cumulative",
     }
