@@ -5,6 +5,9 @@
 //! 2,000 events the mesh is a quadrature rule, good to 1e-6 in ln evidence. Above that
 //! it follows the posterior mass, and [`Evidence::ln_error`] states the error.
 //!
+//! The default prior is the paper's, which suits rates within a few times their mean. Where there
+//! may be bursts or deep dips, ask [`WidePrior::replacing`] for another.
+//!
 //! ```
 //! use evstat_core::{Events, changes};
 //!
@@ -28,10 +31,12 @@ mod recursion;
 mod solve;
 #[cfg(test)]
 mod tests;
+mod wide;
 
 pub use draws::{Draws, Parameter, RateBand};
 pub use evidence::Evidence;
 pub use posterior::{Interval, Posterior};
+pub use wide::{WidePrior, prior_distorts};
 
 use crate::{Error, Events};
 
@@ -54,6 +59,8 @@ pub struct Options {
     pub prior_mean_ratio: f64,
     /// Seeds posterior draws, and the mesh of a large catalog.
     pub seed: u64,
+    /// Fits the mesh to a [`WidePrior`], which makes the edges of bursts sharp.
+    pub(crate) wide_prior: bool,
 }
 
 impl Default for Options {
@@ -63,6 +70,7 @@ impl Default for Options {
             prior_shape: 2.0,
             prior_mean_ratio: 1.0,
             seed: 0,
+            wide_prior: false,
         }
     }
 }
@@ -74,8 +82,8 @@ impl Options {
             "the largest number of changes must be from 1 to 50"
         } else if !(1e-3..=1e6).contains(&self.prior_shape) {
             "the prior shape must be from 0.001 to 1e6"
-        } else if !(1e-6..=1e6).contains(&self.prior_mean_ratio) {
-            "the prior mean ratio must be from 1e-6 to 1e6"
+        } else if !(1e-6..=1e10).contains(&self.prior_mean_ratio) {
+            "the prior mean ratio must be from 1e-6 to 1e10"
         } else {
             return Ok(());
         };

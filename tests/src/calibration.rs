@@ -2,6 +2,7 @@
 //! simulated catalogs. The study and the quick test share it.
 
 pub mod band;
+pub mod bursts;
 pub mod catalogs;
 pub mod coverage;
 

@@ -2,6 +2,7 @@
 //!
 //! Run one with `cargo run --release -p evstat-tests --bin evstat-study -- NAME`. All are seeded.
 
+mod bursts;
 mod calibration;
 mod steady;
 mod stream_delays;
@@ -22,6 +23,9 @@ const STUDIES: &[(&str, Study)] = &[
     ("calibration-sky", calibration::sky),
     ("calibration-coverage", calibration::coverage),
     ("calibration-power", calibration::power),
+    ("changes-bursts", bursts::bursts),
+    ("changes-dips", bursts::dips),
+    ("changes-steady", bursts::steady_rates),
     ("stream-fit", stream_fit::run),
     ("stream-false-alarms", stream_false_alarms::run),
     ("stream-delays", stream_delays::run),

@@ -15,6 +15,10 @@ const EQUAL_TIME_CELLS: usize = 300;
 const MOST_STEPS: usize = 300;
 /// Each end of the window starts with cells that halve this many times.
 const END_CELLS: i32 = 24;
+/// The edges of graded cells, in the waits of the burst that they border.
+const GRADES: [f64; 5] = [0.0, 1.0, 4.0, 16.0, 64.0];
+/// Grading leaves this many cells for refinement.
+const KEPT_FREE: usize = 400;
 
 /// The most cells of any mesh.
 pub const fn capacity(max_changes: usize) -> usize {
@@ -66,9 +70,16 @@ impl<'a> Cells<'a> {
                     penalty *= 1.5 * bounds.len() as f64 / MOST_STEPS as f64;
                     continue;
                 }
-                Ok(bounds) => bounds
-                    .windows(3)
-                    .for_each(|three| cells.mark_step(problem, three)),
+                Ok(bounds) => {
+                    for three in bounds.windows(3) {
+                        cells.mark_step(problem, three);
+                    }
+                    if problem.wide_prior {
+                        for &bound in bounds.iter() {
+                            cells.grade_near(problem, bound as usize);
+                        }
+                    }
+                }
                 Err(Error::AllTimesEqual) => {}
                 Err(error) => return Err(error),
             }
@@ -101,6 +112,29 @@ impl<'a> Cells<'a> {
             problem,
             problem.time(step - usize::from(wait_before < wait_after)),
         );
+    }
+
+    /// Grades the cells outwards from any event near `step` that has a long wait on one side and
+    /// short ones on the other. The integrand falls off there within a few of the short waits.
+    fn grade_near(&mut self, problem: &Problem<'_>, step: usize) {
+        // A burst's outermost event owns half a long wait, so it may fall in the slow block.
+        for event in step.saturating_sub(2)..problem.events.len().min(step + 2) {
+            let time = problem.time(event);
+            let before = |waits| time - problem.wait_start((event + 1).saturating_sub(waits));
+            let after = |waits| problem.time(event + waits) - time;
+            for (outwards, long, short) in [
+                (-1.0, before(1), 0.5 * after(2)),
+                (1.0, after(1), 0.5 * before(2)),
+            ] {
+                let short = short.max(problem.prior_time);
+                let has_room = self.len + GRADES.len() + KEPT_FREE <= self.edges.len();
+                if has_room && long > GRADES[GRADES.len() - 1] * short {
+                    for grade in GRADES {
+                        self.push(time + outwards * grade * short);
+                    }
+                }
+            }
+        }
     }
 
     /// Sorts the edges and drops cells that are too thin for f64.
@@ -165,6 +199,10 @@ impl<'a> Cells<'a> {
             if let Local::Cells(weights) = &mut mesh.local {
                 weights[node] =
                     0.5 * width * libm::pow(1.0 + enclosed / problem.shape, -0.5 * doubt);
+                if problem.wide_prior {
+                    // The share of the prior that lies at or below the cell's rate.
+                    weights[node] *= problem.empty_stretch(0.25 * width / (1.0 + enclosed));
+                }
             }
         }
     }

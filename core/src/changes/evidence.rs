@@ -1,5 +1,7 @@
 //! The evidence for each number of changes, and what follows from it.
 
+use core::f64::consts::LN_2;
+
 use super::MAX_CHANGES;
 use super::solve::MESHES;
 use crate::numeric::log_sum::ln_sum_exp;
@@ -106,9 +108,19 @@ impl Evidence {
         libm::exp(-self.ln_bayes_factor_of_any_change()).min(1.0)
     }
 
-    /// Whether the evidence peaks at the largest number of changes allowed, so that more may
-    /// fit better still.
+    /// Whether the evidence peaks at the largest number of changes allowed, however slightly.
     pub fn piles_up(&self) -> bool {
         self.most_probable() == self.max_changes
+    }
+
+    /// Whether more changes may fit better still: the largest number allowed is the best, beats a
+    /// constant rate by more than `factor`, and has twice the evidence of one change fewer, beyond
+    /// the numerical error.
+    pub fn still_rises(&self, factor: f64) -> bool {
+        let ln_gain_over =
+            |fewer: usize| self.ln_evidence[self.max_changes] - self.ln_evidence[fewer];
+        self.piles_up()
+            && ln_gain_over(0) > libm::log(factor)
+            && ln_gain_over(self.max_changes - 1) > LN_2 + self.ln_error.unwrap_or(0.0)
     }
 }

@@ -15,6 +15,7 @@ pub struct Problem<'a> {
     pub shape: f64,
     /// 1/theta: the prior weighs as much as `shape` events seen in this time.
     pub prior_time: f64,
+    pub wide_prior: bool,
 }
 
 impl<'a> Problem<'a> {
@@ -24,6 +25,7 @@ impl<'a> Problem<'a> {
             max_changes: options.max_changes,
             shape: options.prior_shape,
             prior_time: options.prior_shape / options.prior_mean_ratio,
+            wide_prior: options.wide_prior,
         }
     }
 
@@ -45,6 +47,11 @@ impl<'a> Problem<'a> {
             .times()
             .get(index)
             .map_or(self.length(), |&time| self.scaled(time))
+    }
+
+    /// The time at which wait `index` starts: that of the event before it, or the window's start.
+    pub fn wait_start(&self, index: usize) -> f64 {
+        index.checked_sub(1).map_or(0.0, |event| self.time(event))
     }
 
     pub fn count_before(&self, time: f64) -> usize {

@@ -10,7 +10,7 @@ fn options(max_changes: usize, prior_shape: f64, prior_mean_ratio: f64) -> Optio
         max_changes,
         prior_shape,
         prior_mean_ratio,
-        seed: 0,
+        ..Options::default()
     }
 }
 

@@ -4,9 +4,10 @@ mod blocks;
 mod corner;
 mod curve;
 mod finding;
+mod prior;
 
 use anyhow::{Result, ensure};
-use evstat_core::changes::{self, Draws, Options, Parameter, Posterior};
+use evstat_core::changes::{self, Draws, Options, Parameter, Posterior, WidePrior};
 use serde::Serialize;
 
 use super::runner::Runner;
@@ -15,6 +16,7 @@ use crate::usage::Usage;
 pub use blocks::Blocks;
 pub use corner::{Corner, Marginal};
 pub use curve::RateCurve;
+pub use prior::{Prior, PriorKind};
 
 /// The posterior mass in each credible interval.
 pub const CREDIBLE_LEVEL: f64 = 0.9;
@@ -27,6 +29,8 @@ const DRAWS: usize = 20_000;
 pub struct Settings {
     /// The runner's seed replaces the one in here.
     pub options: Options,
+    /// Keeps the prior of `options` even where a burst or a dip calls for a wide one.
+    pub prior_is_given: bool,
     /// The number of changes to describe and draw; by default the curve averages over all.
     pub model: Option<usize>,
     pub sensitivity: bool,
@@ -48,6 +52,9 @@ pub struct Changes {
     /// The fewest changes that no other number beats strongly.
     pub needed: usize,
     pub piles_up: bool,
+    /// Whether the evidence is strong, and still climbs at the largest number of changes.
+    pub still_rises: bool,
+    pub prior: Prior,
     pub credible_level: f64,
     /// The models with 0, 1, 2, the needed and the chosen number of changes.
     pub models: Vec<Model>,
@@ -111,7 +118,7 @@ pub fn run(timeline: &Timeline, settings: &Settings, runner: &Runner) -> Result<
         Usage("--model is above --max-changes: lower the one or raise the other".into())
     );
     let mut result = runner.one("Rate changes", || {
-        posterior(timeline, settings, &options, !runner.p_values_only)
+        under_a_suitable_prior(timeline, settings, &options, !runner.p_values_only)
     })?;
     if settings.sensitivity {
         result.sensitivity = Some(sensitivity(timeline, &options, runner)?);
@@ -122,7 +129,8 @@ pub fn run(timeline: &Timeline, settings: &Settings, runner: &Runner) -> Result<
     Ok(result)
 }
 
-fn posterior(
+/// A wide prior replaces the paper's if that would distort a rate, and if it finds a change.
+fn under_a_suitable_prior(
     timeline: &Timeline,
     settings: &Settings,
     options: &Options,
@@ -130,15 +138,42 @@ fn posterior(
 ) -> Result<Changes> {
     let events = timeline.events();
     let mut scratch = vec![0.0; changes::scratch_len(events.len(), options.max_changes)];
+    if !settings.prior_is_given
+        && let Some(wide) = WidePrior::replacing(events, options)
+    {
+        let mut posterior = Posterior::new(events, &wide.options(), &mut scratch)?;
+        let evidence = posterior.evidence().clone();
+        if evidence.fewest_needed(STRONG) > 0 {
+            let prior = Prior::new(PriorKind::Wide, &wide.options(), events);
+            let mut result = summarise(timeline, settings, &mut posterior, prior, with_draws)?;
+            result.p_bound = wide.p_bound(&evidence, &mut scratch)?;
+            return Ok(result);
+        }
+    }
+    let kind = match settings.prior_is_given {
+        true => PriorKind::Given,
+        false => PriorKind::Paper,
+    };
+    let prior = Prior::new(kind, options, events);
     let mut posterior = Posterior::new(events, options, &mut scratch)?;
+    summarise(timeline, settings, &mut posterior, prior, with_draws)
+}
+
+fn summarise(
+    timeline: &Timeline,
+    settings: &Settings,
+    posterior: &mut Posterior<'_>,
+    prior: Prior,
+    with_draws: bool,
+) -> Result<Changes> {
     let evidence = posterior.evidence().clone();
     let needed = evidence.fewest_needed(STRONG);
 
     let mut numbers = vec![0, 1, 2, needed, settings.model.unwrap_or(1)];
-    numbers.retain(|&changes| with_draws && changes <= options.max_changes);
+    numbers.retain(|&changes| with_draws && changes <= settings.options.max_changes);
     numbers.sort_unstable();
     numbers.dedup();
-    let describe = |changes| model(timeline, &mut posterior, changes, settings.marginals);
+    let describe = |changes| model(timeline, posterior, changes, settings.marginals);
     let models = numbers.into_iter().map(describe).collect::<Result<_>>()?;
     let detailed = settings.model.unwrap_or(evidence.most_probable());
     Ok(Changes {
@@ -151,10 +186,12 @@ fn posterior(
         most_probable: evidence.most_probable(),
         needed,
         piles_up: evidence.piles_up(),
+        still_rises: evidence.still_rises(STRONG),
+        prior,
         credible_level: CREDIBLE_LEVEL,
         models,
         rate_curve: match with_draws {
-            true => curve::trace(timeline, &mut posterior, settings.model, detailed)?,
+            true => curve::trace(timeline, posterior, settings.model, detailed)?,
             false => RateCurve::default(),
         },
         sensitivity: None,

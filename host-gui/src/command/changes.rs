@@ -31,15 +31,14 @@ pub struct ChangeFlags {
     #[arg(long, value_name = "K", default_value_t = Options::default().max_changes)]
     max_changes: usize,
 
-    /// The shape of each rate's gamma prior; larger is narrower
+    /// The shape of each rate's gamma prior; larger is narrower [default: 2, or 0.2 where a burst
+    /// or a dip calls for a wide prior]
     #[arg(long, value_name = "SHAPE", allow_negative_numbers = true)]
-    #[arg(default_value_t = Options::default().prior_shape)]
-    prior_shape: f64,
+    prior_shape: Option<f64>,
 
-    /// The prior's mean rate over the catalog's
+    /// The prior's mean rate over the catalog's [default: 1, or enough to reach a burst]
     #[arg(long, value_name = "RATIO", allow_negative_numbers = true)]
-    #[arg(default_value_t = Options::default().prior_mean_ratio)]
-    prior_mean_ratio: f64,
+    prior_mean_ratio: Option<f64>,
 
     /// Describe the model with K changes, and take the rate curve from it alone
     #[arg(long, value_name = "K")]
@@ -62,8 +61,8 @@ impl ChangeFlags {
     pub fn settings(&self) -> Result<Settings> {
         let mut options = Options::default();
         options.max_changes = self.max_changes;
-        options.prior_shape = self.prior_shape;
-        options.prior_mean_ratio = self.prior_mean_ratio;
+        options.prior_shape = self.prior_shape.unwrap_or(options.prior_shape);
+        options.prior_mean_ratio = self.prior_mean_ratio.unwrap_or(options.prior_mean_ratio);
         options.check()?;
         let Self {
             model,
@@ -74,6 +73,7 @@ impl ChangeFlags {
         } = *self;
         Ok(Settings {
             options,
+            prior_is_given: self.prior_shape.is_some() || self.prior_mean_ratio.is_some(),
             model,
             sensitivity,
             blocks,
@@ -122,8 +122,8 @@ impl Question for Args {
 /// Adds the JSON section and the settings.
 pub fn record(report: &mut Report, settings: &Settings, result: &Changes) -> Result<()> {
     report.setting("max_changes", settings.options.max_changes);
-    report.setting("prior_shape", settings.options.prior_shape);
-    report.setting("prior_mean_ratio", settings.options.prior_mean_ratio);
+    report.setting("prior_shape", result.prior.shape);
+    report.setting("prior_mean_ratio", result.prior.mean_ratio);
     report.section("changes", result)
 }
 
@@ -163,8 +163,9 @@ pub fn show_model(report: &mut Report, model: &Model, clock: Clock) {
     report.grid(&grid);
 }
 
-/// Adds the tables that `--sensitivity` and `--blocks` ask for.
+/// Names the prior, and adds the tables that `--sensitivity` and `--blocks` ask for.
 pub fn show_extras(report: &mut Report, result: &Changes, clock: Clock) {
+    report.paragraph(result.prior.sentence());
     if let Some(priors) = &result.sensitivity {
         report.grid(&sensitivity_grid(priors));
     }

@@ -2,7 +2,12 @@
 //!
 //! The reference values come from independent quadrature in Python.
 
-use evstat_tests::{assert_close, assert_says, data, evstat, evstat_with_input, number, numbers};
+use evstat_tests::calibration::band::{Promise, Rate};
+use evstat_tests::calibration::bursts::Burst;
+use evstat_tests::{
+    Run, assert_close, assert_says, data, evstat, evstat_with_input, number, numbers,
+};
+use serde_json::Value;
 
 const CRAB: [&str; 4] = ["changes", "--example", "crab", "--json"];
 
@@ -119,12 +124,129 @@ fn blocks_have_astropys_edges() {
     }
 }
 
+/// Runs `changes` on evenly spaced events, in stretches of these counts and lengths.
+fn on_stretches(stretches: &[(u32, f64)], flags: &[&str]) -> Run {
+    let (mut input, mut start) = (String::new(), 0.0);
+    for &(count, length) in stretches {
+        let time = |i| start + length * (f64::from(i) + 0.5) / f64::from(count);
+        input.extend((0..count).map(|i| format!("{}\n", time(i))));
+        start += length;
+    }
+    let window = ["changes", "-", "--start", "0", "--end", &start.to_string()];
+    evstat_with_input(&[&window, flags].concat(), input)
+}
+
+/// A rate of 0.03 for ten years, but for 50 in three days.
+const SWARM: [(u32, f64); 3] = [(61, 2000.0), (150, 3.0), (47, 1647.0)];
+
+fn holds(estimate: &Value, truth: f64) -> bool {
+    (number(&estimate["low"])..number(&estimate["high"])).contains(&truth)
+}
+
 #[test]
-fn a_posterior_that_piles_up_is_named() {
-    let run = evstat(&["changes", "--example", "crab", "--max-changes", "2"]);
-    assert_says(&run.stderr, &["most allowed", "--max-changes"]);
-    let run = evstat(&["changes", "--example", "crab", "--max-changes", "30"]);
-    assert_eq!((run.status, &*run.stderr), (0, ""));
+fn a_swarm_has_two_changes_and_its_true_rate() {
+    let json = on_stretches(&SWARM, &["--json"]).json();
+    let changes = &json["changes"];
+    assert_eq!(changes["needed"], 2);
+    let rate = &changes["models"][2]["rates"][1];
+    assert!(holds(rate, 50.0), "{rate}");
+    // The standard error of 150 events is 8.2 %.
+    let width = number(&rate["high"]) - number(&rate["low"]);
+    assert_close(width, 2.0 * 1.645 * 50.0 / 150f64.sqrt(), 0.7);
+    assert_eq!(changes["prior"]["kind"], "wide");
+    assert_eq!(json["settings"]["prior_shape"], changes["prior"]["shape"]);
+
+    let run = on_stretches(&SWARM, &[]);
+    assert_says(
+        run.text(),
+        &[
+            "wide prior",
+            "In a burst, which lasted 3",
+            "a rise by a factor of 1,",
+        ],
+    );
+    assert!(!run.stderr.contains("--max-changes"), "{}", run.stderr);
+}
+
+#[test]
+fn a_given_prior_is_kept_even_at_its_default_and_warned_of() {
+    // The closed form for a constant rate, with k = 2 and theta half the mean rate.
+    let (events, length) = (258.0, 3650.0);
+    let ln_gamma: f64 = (2..=259).map(|n| f64::from(n).ln()).sum();
+    let prior_time: f64 = 2.0 * length / events;
+    let expected = ln_gamma + 2.0 * prior_time.ln() - (2.0 + events) * (length + prior_time).ln();
+    for given in [["--prior-shape", "2"], ["--prior-mean-ratio", "1"]] {
+        let json = on_stretches(&SWARM, &[given[0], given[1], "--json"]).json();
+        let changes = &json["changes"];
+        assert_eq!(changes["prior"]["kind"], "given");
+        assert_close(number(&changes["ln_evidence"][0]), expected, 1e-9);
+        assert!(number(&changes["models"][2]["rates"][1]["high"]) < 10.0);
+        assert_says(&json["warnings"].to_string(), &["does not suit a burst"]);
+    }
+    assert_eq!(evstat(&CRAB).json()["changes"]["prior"]["kind"], "paper");
+}
+
+#[test]
+fn a_deep_dip_is_not_filled_in() {
+    let dip = |events| [(300, 301.0), (events, 2000.0), (200, 199.0)];
+    let changes = &on_stretches(&dip(0), &["--json"]).json()["changes"];
+    assert_eq!(changes["needed"], 2);
+    // At this rate, 99 of 100 such stretches are empty.
+    assert!(holds(&changes["models"][2]["rates"][1], 0.01 / 2000.0));
+    assert_says(
+        on_stretches(&dip(0), &[]).text(),
+        &["In a dip", "to almost nothing"],
+    );
+    assert_says(on_stretches(&dip(4), &[]).text(), &["by a factor of 5"]);
+}
+
+#[test]
+fn a_mild_step_keeps_the_papers_prior_and_is_given_in_per_cent() {
+    let run = on_stretches(&[(3000, 3000.0), (4500, 3000.0)], &["--max-changes", "2"]);
+    assert_says(run.text(), &["a rise of 50 %", "Carlin"]);
+}
+
+/// The study `changes-bursts` has each ratio apart. Here a count fails if it is beyond chance.
+#[test]
+fn intervals_hold_the_rates_of_simulated_bursts() {
+    let coverage = |flags, catalogs| {
+        let outcomes = [1e1, 1e3, 1e6].into_iter().flat_map(|ratio| {
+            let burst = Burst {
+                ratio,
+                events: [30.0, 100.0],
+                max_changes: 2,
+            };
+            burst.outcomes(flags, catalogs)
+        });
+        Rate::of(outcomes.map(|outcome| outcome.holds), 0.9, Promise::Exact)
+    };
+    let chosen = coverage("", 20);
+    assert!(!chosen.fails(), "{chosen:?}");
+    assert!(coverage("--prior-shape 2", 4).fails());
+}
+
+#[test]
+fn more_changes_are_advised_only_while_the_evidence_rises() {
+    let advises = |run: Run| {
+        assert_eq!(run.status, 0);
+        run.stderr.contains("raise --max-changes")
+    };
+    let stairs = [(40, 401.0), (80, 199.0), (160, 97.0), (320, 47.0)];
+    assert!(advises(on_stretches(&stairs, &["--max-changes", "2"])));
+    assert!(!advises(on_stretches(&stairs, &[])));
+    // These peak at the largest number allowed, by a trifle.
+    let four = |flags: &[&str]| {
+        evstat_with_input(&[&["changes", "-"], flags].concat(), "1.1\n2\n3.05\n4\n")
+    };
+    assert_eq!(four(&["--json"]).json()["changes"]["piles_up"], true);
+    assert!(!advises(four(&[])));
+    assert!(!advises(evstat(&[
+        "changes",
+        "--example",
+        "crab",
+        "--max-changes",
+        "2"
+    ])));
 }
 
 #[test]

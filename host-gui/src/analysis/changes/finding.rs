@@ -1,8 +1,13 @@
 //! The result in words.
 
-use super::{Changes, Model, STRONG};
+use evstat_core::changes::MAX_CHANGES;
+
+use super::{Changes, Estimate, Model, STRONG};
 use crate::catalog::clock::Clock;
-use crate::digits::{counted, from_ln, significant};
+use crate::digits::{counted, from_ln, significant, trimmed};
+
+/// A rate whose interval spans this factor rests on no event. One event narrows it below 60.
+const UNMEASURED_SPAN: f64 = 1000.0;
 
 impl Changes {
     /// The described model with this many changes.
@@ -36,7 +41,7 @@ impl Changes {
     /// The needed model's Bayes factor, after the best one's where it alone is not strong.
     fn margin(&self) -> String {
         let factor = |changes: usize| {
-            let at_limit = self.piles_up && changes == self.most_probable;
+            let at_limit = self.still_rises && changes == self.most_probable;
             format!(
                 "{} with {}{}",
                 from_ln(self.ln_bayes_factor[changes]),
@@ -54,13 +59,18 @@ impl Changes {
 
     /// What limits the result. Unless a change is `sought`, where the evidence peaks is no matter.
     pub fn warnings(&self, sought: bool) -> Vec<String> {
-        let piles_up = (self.piles_up && sought).then(|| {
+        let rises = (self.still_rises && sought).then(|| {
             format!(
-                "The evidence is highest at {}, the most allowed, so more may fit better: raise \
-                 --max-changes. Clusters and trends also read as many changes.",
-                counted(self.most_probable, "change")
+                "The evidence still rises at {}, the most allowed, so more may fit better: {}. \
+                 Clusters and trends also read as many changes.",
+                counted(self.most_probable, "change"),
+                match self.most_probable < MAX_CHANGES {
+                    true => "raise --max-changes",
+                    false => "try --blocks, or a shorter window",
+                }
             )
         });
+        let distorts = self.prior.warning().filter(|_| self.needed > 0);
         let rough = self
             .ln_evidence_error
             .filter(|&error| error > 0.5)
@@ -70,37 +80,86 @@ impl Changes {
                     significant(error, 2)
                 )
             });
-        piles_up.into_iter().chain(rough).collect()
+        rises.into_iter().chain(distorts).chain(rough).collect()
     }
 }
 
 impl Model {
     fn largest_step(&self, clock: Clock) -> String {
+        // The intervals' near ends, as the median of a stretch without events is the prior's.
         let size = |index: usize| {
-            let (before, after) = (self.rates[index].median, self.rates[index + 1].median);
-            before.max(after) / before.min(after)
+            let (before, after) = (self.rates[index], self.rates[index + 1]);
+            (before.low / after.high).max(after.low / before.high)
         };
         let index = (0..self.changes)
             .max_by(|&a, &b| size(a).total_cmp(&size(b)))
             .unwrap_or(0);
-        let (before, after) = (self.rates[index].median, self.rates[index + 1].median);
+        // Where a step of at least half the size, in logarithms, undoes it, the two are one event.
+        let rises = |index: usize| self.rates[index + 1].median > self.rates[index].median;
+        let undoes = |&other: &usize| {
+            other < self.changes
+                && rises(other) != rises(index)
+                && size(other).powi(2) > size(index)
+        };
+        let neighbours = index.checked_sub(1).into_iter().chain([index + 1]);
+        let partner = neighbours
+            .filter(undoes)
+            .max_by(|&a, &b| size(a).total_cmp(&size(b)));
+        let index = partner.map_or(index, |other| other.min(index));
+        let opening = match (partner, self.changes) {
+            (Some(_), steps) => format!(
+                "In {} {}, which lasted {}, it",
+                if steps > 3 { "the most marked" } else { "a" },
+                if rises(index) { "burst" } else { "dip" },
+                clock.duration(self.times[index + 1].median - self.times[index].median)
+            ),
+            (None, 1) => "Taken as one step, it".into(),
+            (None, steps) => format!("At the largest of {steps} steps, it"),
+        };
+        let (step, size) = step(self.rates[index], self.rates[index + 1], clock);
         let time = self.times[index];
         let (low, high) = (clock.time(time.low), clock.time(time.high));
         format!(
-            "{} {} from {} to {} at {}{}.",
-            match self.changes {
-                1 => "Taken as one step, it".into(),
-                steps => format!("At the largest of {steps} steps, it"),
-            },
-            if after > before { "rose" } else { "fell" },
-            significant(before * clock.rate_unit().0, 3),
-            clock.rate(after),
+            "{opening} {step} at {}{}{}.",
             clock.time(time.median),
             if low == high {
                 String::new()
             } else {
                 format!(" (90 % credible: {low} to {high})")
-            }
+            },
+            size.map_or(String::new(), |size| format!(": {size}"))
         )
     }
+}
+
+/// What a rate did, and by how much if both sides hold events to measure it by.
+fn step(before: Estimate, after: Estimate, clock: Clock) -> (String, Option<String>) {
+    let is_unmeasured = |rate: Estimate| rate.high > UNMEASURED_SPAN * rate.low;
+    let (from, to) = (before.median, after.median);
+    if to > from && is_unmeasured(before) {
+        let step = format!("rose from almost nothing to {}", clock.rate(to));
+        return (step, None);
+    }
+    if to < from && is_unmeasured(after) {
+        let step = format!("fell from {} to almost nothing", clock.rate(from));
+        return (step, None);
+    }
+    let (verb, noun) = if to > from {
+        ("rose", "rise")
+    } else {
+        ("fell", "fall")
+    };
+    let factor = from.max(to) / from.min(to);
+    let size = match factor < 2.0 {
+        true => format!(
+            "a {noun} of {} %",
+            trimmed(100.0 * (to / from - 1.0).abs(), 2)
+        ),
+        false => format!("a {noun} by a factor of {}", trimmed(factor, 2)),
+    };
+    let from = significant(from * clock.rate_unit().0, 3);
+    (
+        format!("{verb} from {from} to {}", clock.rate(to)),
+        Some(size),
+    )
 }
