@@ -80,7 +80,9 @@ impl Timeline {
         let events = Events::new(&live_times, window.live_duration())?;
         // A grid without a single tie is not from rounding, but the source's own regularity.
         let is_rounded = ties > 0 && record.times.len() >= LEAST_TO_DITHER;
-        let coarse = step.filter(|&step| is_rounded && is_coarse(step, events));
+        let coarse = step.filter(|&step| {
+            is_rounded && (is_coarse(step, events) || is_coarse_in_bursts(step, ties, events))
+        });
         if let Some(step) = coarse {
             (window, live_times) = record.dithered(step, seed)?.in_live_time()?;
         }
@@ -183,6 +185,14 @@ fn visible(events: usize) -> f64 {
 /// Rounding moves the waits' distribution by up to half the step times the rate.
 fn is_coarse(step: f64, events: Events<'_>) -> bool {
     0.5 * step * events.rate() > visible(events.len())
+}
+
+/// A clock can be fine for the mean rate and coarse in a burst. Then many events tie, and others
+/// lie one step apart, which duplicate rows do not.
+fn is_coarse_in_bursts(step: f64, ties: usize, events: Events<'_>) -> bool {
+    let waits = events.times().windows(2).map(|pair| pair[1] - pair[0]);
+    let neighbours = waits.filter(|wait| (wait / step).round() == 1.0).count();
+    ties as f64 / events.len() as f64 > visible(events.len()) && neighbours >= 3
 }
 
 /// Counts sorted times from the window's start.

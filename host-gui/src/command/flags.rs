@@ -86,6 +86,15 @@ pub struct InputFlags {
     #[arg(help_heading = "Catalog")]
     min_mag: Option<f64>,
 
+    /// Keep the rows that meet a condition, such as 'type!=blast' or 'depth<=30'. OP is =, !=, <,
+    /// <=, > or >=; may be repeated
+    #[arg(
+        long = "where",
+        value_name = "COLUMN OP VALUE",
+        help_heading = "Catalog"
+    )]
+    matches: Vec<Condition>,
+
     /// The magnitude of completeness, in place of the estimate; it leaves out no event
     #[arg(long, value_name = "M", value_parser = finite, allow_negative_numbers = true)]
     #[arg(help_heading = "Catalog")]
@@ -95,15 +104,6 @@ pub struct InputFlags {
     #[arg(long, value_name = "E", value_parser = finite, allow_negative_numbers = true)]
     #[arg(help_heading = "Catalog")]
     min_energy: Option<f64>,
-
-    /// Keep the rows that meet a condition, such as 'type!=blast' or 'depth<=30'. OP is =, !=, <,
-    /// <=, > or >=; may be repeated
-    #[arg(
-        long = "where",
-        value_name = "COLUMN OP VALUE",
-        help_heading = "Catalog"
-    )]
-    matches: Vec<Condition>,
 
     /// Name or number the column of a role: time, latitude, longitude, depth, magnitude, ra,
     /// dec, glon, glat, energy, size or id

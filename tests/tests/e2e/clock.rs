@@ -133,3 +133,17 @@ fn the_frames_of_a_ccd_are_no_finding() {
     assert_eq!(json["catalog"]["resolution"], 0.44104);
     assert_eq!(json["verdict"]["finding"], false);
 }
+
+#[test]
+fn a_clock_that_is_coarse_only_in_a_burst_is_dithered_and_duplicates_are_not() {
+    let quiet = ticks(1000, 1e7);
+    let burst = ticks(100, 30.0).into_iter().map(|tick| 5_000_000 + tick);
+    let duplicates = quiet[..100].iter().copied();
+    for (more, is_dithered) in [
+        (Vec::from_iter(burst), true),
+        (Vec::from_iter(duplicates), false),
+    ] {
+        let table = column(&[&quiet[..], &more].concat(), |tick| tick.to_string());
+        assert_eq!(info(table, &[]).json()["catalog"]["dithered"], is_dithered);
+    }
+}

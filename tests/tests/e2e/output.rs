@@ -87,6 +87,9 @@ fn files(folder: &Path) -> impl Iterator<Item = std::path::PathBuf> {
 fn a_signal_during_writing_leaves_the_old_file_and_no_other() {
     use rustix::process::{Pid, Signal, kill_process};
 
+    // A shell starts its background jobs with SIGINT ignored, which a child would inherit. A
+    // handler is not inherited.
+    ctrlc::set_handler(|| std::process::exit(130)).unwrap();
     for signal in [Signal::INT, Signal::TERM] {
         let folder = tempfile::tempdir().unwrap();
         let folder = folder.path().canonicalize().unwrap();
