@@ -16,6 +16,7 @@
 
 mod partition;
 
+use crate::error::rules;
 use crate::numeric::scratch::Scratch;
 use crate::{Error, Events};
 pub(crate) use partition::best_partition;
@@ -48,9 +49,7 @@ pub fn find<'a>(
     scratch: &'a mut [f64],
 ) -> Result<impl Iterator<Item = Block> + 'a, Error> {
     if !(false_positive > 0.0 && false_positive < 1.0) {
-        return Err(Error::BadSetting(
-            "the false-positive rate must lie between 0 and 1",
-        ));
+        return Err(rules::FALSE_POSITIVE);
     }
     events.require(2)?;
     let times = events.times();

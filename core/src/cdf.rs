@@ -21,6 +21,7 @@ mod tests;
 
 use core::ops::Range;
 
+use crate::error::rules;
 use crate::numeric::scratch::Scratch;
 use crate::numeric::vector::vectorised;
 use crate::ripley::Band;
@@ -82,7 +83,7 @@ impl<'a> Cdf<'a> {
     pub fn new(events: Events<'a>, separations: Separations, points: usize) -> Result<Self, Error> {
         pairs::check(events)?;
         if !(1..=pairs::MOST_LAGS).contains(&points) {
-            return Err(Error::BadSetting("a CDF must have from 1 to 1000 points"));
+            return Err(rules::CDF_POINTS);
         }
         Ok(Self {
             events,
@@ -155,7 +156,7 @@ impl<'a> Cdf<'a> {
 
     fn check_index(&self, index: usize) -> Result<(), Error> {
         if index >= self.points {
-            return Err(Error::BadSetting("there is no point with this index"));
+            return Err(rules::CDF_INDEX);
         }
         Ok(())
     }

@@ -38,6 +38,7 @@ pub use evidence::Evidence;
 pub use posterior::{Interval, Posterior};
 pub use wide::{WidePrior, prior_distorts};
 
+use crate::error::rules;
 use crate::{Error, Events};
 
 /// The largest [`Options::max_changes`].
@@ -79,15 +80,15 @@ impl Options {
     /// Refuses a setting that is out of range.
     pub fn check(&self) -> Result<(), Error> {
         let rule = if !(1..=MAX_CHANGES).contains(&self.max_changes) {
-            "the largest number of changes must be from 1 to 50"
+            rules::MAX_CHANGES
         } else if !(1e-3..=1e6).contains(&self.prior_shape) {
-            "the prior shape must be from 0.001 to 1e6"
+            rules::PRIOR_SHAPE
         } else if !(1e-6..=1e10).contains(&self.prior_mean_ratio) {
-            "the prior mean ratio must be from 1e-6 to 1e10"
+            rules::PRIOR_MEAN_RATIO
         } else {
             return Ok(());
         };
-        Err(Error::BadSetting(rule))
+        Err(rule)
     }
 }
 

@@ -36,7 +36,7 @@ pub use detest::DeTest;
 pub use reasenberg::Reasenberg;
 pub use windows::{WindowRow, Windows};
 
-use crate::error::require;
+use crate::error::{require, rules};
 use crate::numeric::scratch::{Scratch, words};
 use crate::{Error, Quakes};
 use clusters::Clusters;
@@ -105,11 +105,11 @@ impl Options<'_> {
     pub fn check(&self) -> Result<(), Error> {
         require(
             self.distance_scale > 0.0 && self.distance_scale.is_finite(),
-            "the distance scale must be above 0",
+            rules::DISTANCE_SCALE,
         )?;
         require(
             (0.0..=1.0).contains(&self.foreshock_fraction),
-            "the foreshock fraction must be from 0 to 1",
+            rules::FORESHOCK_FRACTION,
         )?;
         self.windows.check()?;
         self.reasenberg.check()?;

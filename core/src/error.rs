@@ -1,3 +1,5 @@
+pub(crate) mod rules;
+
 use core::fmt;
 
 /// Why a method refused its input.
@@ -33,7 +35,7 @@ pub enum Error {
     AllTimesEqual,
     /// A latitude is past 90 degrees, or a longitude past 360.
     OffTheSphere,
-    /// A setting is out of range. The text names it and the range.
+    /// A setting is out of range. The text gives the range, and [`Error::field`] its name.
     BadSetting(&'static str),
     /// A tick is earlier than the one before it.
     TickRanBackward,
@@ -55,6 +57,24 @@ pub enum Error {
         /// The index of one of them, from 0.
         event: usize,
     },
+}
+
+impl Error {
+    /// The name of the options' field, or of the argument, that a [`BadSetting`](Self::BadSetting)
+    /// from this crate blames. Where two settings fail only together, it is one of them. Any
+    /// other error gives `None`.
+    ///
+    /// ```
+    /// let mut options = evstat_core::changes::Options::default();
+    /// options.prior_shape = -1.0;
+    /// assert_eq!(options.check().unwrap_err().field(), Some("prior_shape"));
+    /// ```
+    pub fn field(&self) -> Option<&'static str> {
+        match self {
+            Self::BadSetting(sentence) => rules::field_of(sentence),
+            _ => None,
+        }
+    }
 }
 
 impl fmt::Display for Error {
@@ -100,7 +120,7 @@ impl fmt::Display for Error {
 
 impl core::error::Error for Error {}
 
-/// Refuses a setting that breaks the rule.
-pub(crate) fn require(holds: bool, rule: &'static str) -> Result<(), Error> {
-    holds.then_some(()).ok_or(Error::BadSetting(rule))
+/// Refuses a setting that breaks one of the [`rules`].
+pub(crate) fn require(holds: bool, rule: Error) -> Result<(), Error> {
+    if holds { Ok(()) } else { Err(rule) }
 }

@@ -17,7 +17,7 @@
 use core::f64::consts::LN_10;
 
 use crate::Error;
-use crate::error::require;
+use crate::error::{require, rules};
 
 /// No magnitude is further from zero.
 const LIMIT: f64 = 12.0;
@@ -121,11 +121,11 @@ impl BValue {
         least: f64,
         step: f64,
     ) -> Result<Self, Error> {
-        if !(least.is_finite() && (step == 0.0 || (1e-5..=LIMIT).contains(&step))) {
-            return Err(Error::BadSetting(
-                "the least magnitude must be finite, and the step 0 or from 1e-5 to 12",
-            ));
-        }
+        require(least.is_finite(), rules::LEAST_MAGNITUDE)?;
+        require(
+            step == 0.0 || (1e-5..=LIMIT).contains(&step),
+            rules::MAGNITUDE_STEP,
+        )?;
         let on_grid = step * libm::ceil((least - SLACK) / step);
         let least = if on_grid > least + SLACK {
             on_grid
@@ -141,7 +141,7 @@ impl BValue {
         let mean = excesses.clone().sum::<f64>() / n;
         let variance = excesses.map(|m| (m - mean) * (m - mean)).sum::<f64>() / n;
         if mean <= SLACK || variance <= SLACK * SLACK {
-            return Err(Error::BadSetting("a b-value needs magnitudes that differ"));
+            return Err(rules::EQUAL_MAGNITUDES);
         }
         let b = match step > 0.0 {
             true => libm::log1p(step / mean) / (step * LN_10),
@@ -168,7 +168,8 @@ impl BValue {
         least_rise: f64,
         step: f64,
     ) -> Result<Self, Error> {
-        require(least_rise > 0.0, "the least rise must be above 0")?;
+        require(least_rise > 0.0, rules::LEAST_RISE)?;
+        require(least_rise.is_finite(), rules::INFINITE_RISE)?;
         let counted = usable(magnitudes).filter(|&m| m >= least - SLACK);
         let pairs = counted.clone().zip(counted.skip(1));
         Self::fit(pairs.map(|(first, next)| next - first), least_rise, step)

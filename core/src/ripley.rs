@@ -27,6 +27,7 @@ mod tests;
 
 use core::ops::Range;
 
+use crate::error::rules;
 use crate::numeric::scratch::Scratch;
 use crate::numeric::vector::vectorised;
 use crate::simulate::epochs::uniform_epochs;
@@ -114,22 +115,20 @@ impl<'a> Ripley<'a> {
         pairs::check(events)?;
         let rule = match widths {
             Widths::Even(1..=pairs::MOST_LAGS) => None,
-            Widths::Even(_) => Some("the number of even widths must be from 1 to 1000"),
-            Widths::Listed([]) => Some("give at least one width"),
+            Widths::Even(_) => Some(rules::EVEN_WIDTHS),
+            Widths::Listed([]) => Some(rules::NO_WIDTHS),
             Widths::Listed(list) if !list.iter().all(|w| w / events.duration() >= 1e-200) => {
-                Some("every width must be above zero")
+                Some(rules::WIDTH_TOO_SMALL)
             }
             Widths::Listed(list) if list.iter().any(|&w| w > events.duration() / 2.0) => {
-                Some("no width may exceed half the window")
+                Some(rules::WIDTH_TOO_LARGE)
             }
             Widths::Listed(list) if !list.is_sorted_by(|a, b| a < b) => {
-                Some("the widths must be in rising order")
+                Some(rules::WIDTHS_UNSORTED)
             }
             Widths::Listed(_) => None,
         };
-        rule.map_or(Ok(Self { events, widths }), |rule| {
-            Err(Error::BadSetting(rule))
-        })
+        rule.map_or(Ok(Self { events, widths }), Err)
     }
 
     /// K at the width with this index, in time proportional to the number of events.
@@ -225,7 +224,7 @@ impl<'a> Ripley<'a> {
 
     fn check_index(&self, index: usize) -> Result<(), Error> {
         if index >= self.widths.count() {
-            return Err(Error::BadSetting("there is no width with this index"));
+            return Err(rules::WIDTH_INDEX);
         }
         Ok(())
     }

@@ -16,8 +16,5 @@ pub use sources::{Source, Sources};
 pub use steps::Steps;
 pub use uniform::Uniform;
 
-use crate::Error;
-
 /// Beyond this many events, neighbouring times are too close for an `f64` to tell apart.
 const MOST_EVENTS: f64 = 1e12;
-const TOO_MANY_EVENTS: Error = Error::BadSetting("a simulated catalog holds at most 1e12 events");

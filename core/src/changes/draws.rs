@@ -7,6 +7,7 @@ use super::mesh::Local;
 use super::posterior::{Interval, accumulate, locate};
 use super::solve::Solution;
 use crate::Error;
+use crate::error::rules;
 use crate::numeric::elementary::ln;
 use crate::numeric::random::{Purpose, Random};
 use crate::numeric::scratch::{Scratch, words};
@@ -66,14 +67,10 @@ impl<'a> Draws<'a> {
     ) -> Result<Self, Error> {
         let most = changes.unwrap_or(solution.model.problem.max_changes);
         if most > solution.model.problem.max_changes {
-            return Err(Error::BadSetting(
-                "the model has more changes than were allowed",
-            ));
+            return Err(rules::DRAWN_CHANGES);
         }
         if !(1..=MOST_DRAWS).contains(&count) {
-            return Err(Error::BadSetting(
-                "the number of draws must be from 1 to 4194304",
-            ));
+            return Err(rules::DRAW_COUNT);
         }
         let mut scratch = Scratch::new(buffer, Self::buffer_len(count, most))?;
         let stride = most + 1;
@@ -166,7 +163,7 @@ impl<'a> Draws<'a> {
         match parameter {
             Parameter::Time(index) if index < fewest => Ok((false, index)),
             Parameter::Rate(index) if index <= fewest => Ok((true, index)),
-            _ => Err(Error::BadSetting("the model has no such parameter")),
+            _ => Err(rules::PARAMETER),
         }
     }
 

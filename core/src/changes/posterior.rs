@@ -2,6 +2,7 @@
 
 use super::solve::{Solution, solve};
 use super::{Draws, Evidence, Options};
+use crate::error::{require, rules};
 use crate::numeric::log_sum::{exponentiate, largest};
 use crate::{Error, Events};
 
@@ -20,9 +21,7 @@ pub struct Interval {
 impl Interval {
     pub(super) fn of(level: f64, mut quantile: impl FnMut(f64) -> f64) -> Result<Self, Error> {
         if !(level > 0.0 && level < 1.0) {
-            return Err(Error::BadSetting(
-                "the credible level must lie between 0 and 1",
-            ));
+            return Err(rules::CREDIBLE_LEVEL);
         }
         let tail = 0.5 * (1.0 - level);
         Ok(Self {
@@ -85,9 +84,11 @@ impl<'a> Posterior<'a> {
         level: f64,
     ) -> Result<Interval, Error> {
         let solution = &mut self.solution;
-        if index >= changes || changes > solution.model.problem.max_changes {
-            return Err(Error::BadSetting("the model has no such change"));
-        }
+        require(
+            changes <= solution.model.problem.max_changes,
+            rules::CHANGE_COUNT,
+        )?;
+        require(index < changes, rules::CHANGE_INDEX)?;
         let nodes = solution.mesh.len;
         for node in 0..nodes {
             solution.row[node] = solution.ln_mass(changes, index, node);

@@ -2,7 +2,8 @@
 
 use bytemuck::{Pod, Zeroable};
 
-use super::{Label, require};
+use super::Label;
+use crate::error::{require, rules};
 use crate::numeric::random::{Purpose, Random};
 use crate::numeric::scratch::{Scratch, count_up, words};
 use crate::numeric::special::gamma_p;
@@ -74,14 +75,8 @@ pub(super) const fn scratch_len(events: usize) -> usize {
 
 impl DeTest {
     pub(super) fn check(&self) -> Result<(), Error> {
-        require(
-            self.start < self.end,
-            "deTest's window must end after it starts",
-        )?;
-        require(
-            self.level > 0.0 && self.level < 1.0,
-            "deTest's level must be above 0 and below 1",
-        )
+        require(self.start < self.end, rules::DETEST_WINDOW)?;
+        require(self.level > 0.0 && self.level < 1.0, rules::DETEST_LEVEL)
     }
 
     /// Labels one or more events, and returns the number kept.
@@ -114,10 +109,7 @@ impl DeTest {
             };
             occupied += 1;
         }
-        require(
-            (occupied as f64) < total,
-            "deTest needs an interval with no events: use more intervals",
-        )?;
+        require((occupied as f64) < total, rules::DETEST_INTERVALS)?;
         let intervals = &mut intervals[..occupied];
         let mut random = Random::new(self.seed, Purpose::DeTest, 0);
         fill(intervals, total, events, &mut random);
@@ -186,9 +178,7 @@ impl DeTest {
             times.copy_within(deleted + 1.., deleted);
             events.copy_within(deleted + 1..len, deleted);
         }
-        Err(Error::BadSetting(
-            "deTest found no events that pass the Kolmogorov-Smirnov test: narrow the window",
-        ))
+        Err(rules::DETEST_FOUND_NONE)
     }
 }
 

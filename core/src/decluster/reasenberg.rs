@@ -4,7 +4,7 @@ use libm::{exp10, log1p, sqrt};
 
 use super::clusters::Clusters;
 use super::index::{Index, Separation, Visitor};
-use super::require;
+use crate::error::{require, rules};
 use crate::numeric::scratch::count_up;
 use crate::{Error, Quake};
 
@@ -57,28 +57,20 @@ fn crack_radius(magnitude: f64) -> f64 {
 impl Reasenberg {
     pub(super) fn check(&self) -> Result<(), Error> {
         let at_least = |value: f64, least: f64| value >= least && value.is_finite();
-        require(
-            at_least(self.tau_min, f64::MIN_POSITIVE),
-            "the shortest look-ahead (tau min) must be above 0",
-        )?;
-        require(
-            at_least(self.tau_max, self.tau_min),
-            "the longest look-ahead (tau max) must be at least the shortest (tau min)",
-        )?;
+        require(at_least(self.tau_min, f64::MIN_POSITIVE), rules::TAU_MIN)?;
+        require(at_least(self.tau_max, self.tau_min), rules::TAU_MAX)?;
         require(
             self.probability > 0.0 && self.probability < 1.0,
-            "the look-ahead's probability must be above 0 and below 1",
+            rules::LOOK_AHEAD_PROBABILITY,
         )?;
-        require((0.0..=1.0).contains(&self.xk), "xk must be from 0 to 1")?;
-        require(self.xmeff.is_finite(), "xmeff must be a finite magnitude")?;
+        require((0.0..=1.0).contains(&self.xk), rules::XK)?;
+        require(self.xmeff.is_finite(), rules::XMEFF)?;
+        require(at_least(self.rfact, f64::MIN_POSITIVE), rules::RFACT)?;
         require(
-            at_least(self.rfact, f64::MIN_POSITIVE),
-            "rfact must be above 0",
+            at_least(self.epicentral_error, 0.0),
+            rules::EPICENTRAL_ERROR,
         )?;
-        require(
-            at_least(self.epicentral_error, 0.0) && at_least(self.depth_error, 0.0),
-            "the epicentral and depth errors must be 0 or more",
-        )
+        require(at_least(self.depth_error, 0.0), rules::DEPTH_ERROR)
     }
 
     /// The part of the distance between two epicentres that is put down to their errors.

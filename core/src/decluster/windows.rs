@@ -2,8 +2,8 @@
 
 use libm::{exp, exp10, sqrt};
 
-use super::require;
 use crate::Error;
+use crate::error::{require, rules};
 
 /// The window of one magnitude.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -61,16 +61,16 @@ impl Windows<'_> {
         let Self::Table(rows) = self else {
             return Ok(());
         };
-        require(!rows.is_empty(), "a window table needs at least one row")?;
+        require(!rows.is_empty(), rules::NO_WINDOW_ROWS)?;
         let is_size = |value: f64| value >= 0.0 && value.is_finite();
         require(
             rows.iter().all(|row| is_size(row.km) && is_size(row.days)),
-            "a window table's distances and times must be 0 or more",
+            rules::WINDOW_SIZES,
         )?;
         require(
             rows.iter().all(|row| row.magnitude.is_finite())
                 && rows.is_sorted_by(|low, high| low.magnitude < high.magnitude),
-            "a window table's magnitudes must rise from row to row",
+            rules::WINDOW_MAGNITUDES,
         )
     }
 

@@ -3,6 +3,7 @@
 use core::ops::Range;
 
 use crate::Error;
+use crate::error::rules;
 use crate::numeric::random::{Purpose, Random};
 use crate::numeric::special::beta_p;
 
@@ -33,7 +34,7 @@ impl Dither {
     /// For a clock that ticks every `step`. A time stands for the tick that begins at it.
     pub fn new(step: f64, seed: u64) -> Result<Self, Error> {
         if !(step > 0.0 && step.is_finite()) {
-            return Err(Error::BadSetting("the clock's step must be positive"));
+            return Err(rules::DITHER_STEP);
         }
         let random = Random::new(seed, Purpose::Dither, 0);
         Ok(Self { step, random })

@@ -1,5 +1,6 @@
 //! Recognises dead time, double pulses and pauses in the waits between events.
 
+use crate::error::rules;
 use crate::numeric::scratch::Scratch;
 use crate::numeric::special::{gamma_p, gamma_q};
 use crate::{Error, Events};
@@ -55,7 +56,7 @@ impl<'a> Waits<'a> {
     pub fn new(events: Events<'a>, step: f64, scratch: &'a mut [f64]) -> Result<Self, Error> {
         events.require(2)?;
         if !(step >= 0.0 && step.is_finite()) {
-            return Err(Error::BadSetting("the clock's step must not be negative"));
+            return Err(rules::WAITS_STEP);
         }
         let times = events.times();
         let mut scratch = Scratch::new(scratch, Self::scratch_len(times.len()))?;

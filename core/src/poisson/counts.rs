@@ -4,6 +4,7 @@ use core::ops::{Add, Range};
 
 use super::categories::Categories;
 use super::occupancy::Occupancy;
+use crate::error::rules;
 use crate::numeric::random::{Purpose, Random};
 use crate::numeric::scratch::{Scratch, words};
 use crate::numeric::special::gamma_q;
@@ -69,9 +70,7 @@ impl CountTests {
         let total = u32::try_from(events.len()).map_err(|_| Error::TooManyEvents { limit })?;
         let mut scratch = Scratch::new(scratch, Self::scratch_len(events.len(), intervals))?;
         let Ok(intervals @ 2..) = u32::try_from(intervals) else {
-            return Err(Error::BadSetting(
-                "the number of intervals must be from 2 to 4294967295",
-            ));
+            return Err(rules::INTERVALS);
         };
         let categories = Categories::new(total, intervals);
         let mut sums = Sums::new(

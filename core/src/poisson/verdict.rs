@@ -1,5 +1,6 @@
 use super::{CountTallies, KsTest};
 use crate::Error;
+use crate::error::rules;
 
 /// The Kolmogorov-Smirnov test and the count tests, combined by Bonferroni's inequality.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -19,7 +20,7 @@ impl Verdict {
     /// Rejects a Poisson process with a chance of at most `alpha` when it is true.
     pub fn new(ks: &KsTest, counts: &CountTallies, alpha: f64) -> Result<Self, Error> {
         if !(0.0 < alpha && alpha < 1.0) {
-            return Err(Error::BadSetting("alpha must lie between 0 and 1"));
+            return Err(rules::ALPHA);
         }
         let (mut tests, mut smallest) = (1, ks.p);
         for tally in [counts.multinomial, counts.conditional, counts.brown_zhao] {

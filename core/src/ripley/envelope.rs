@@ -5,6 +5,7 @@
 //! makes the quantiles exact; above that a bin is at most 0.032 deviations wide.
 
 use crate::Error;
+use crate::error::rules;
 use crate::numeric::scratch::Scratch;
 
 /// Not a power of two, so that the histograms' centres fall in different cache sets.
@@ -63,9 +64,7 @@ impl Binning {
             .ok_or(Error::BufferTooShort { needed })?;
         let total: u64 = bins.iter().map(|&held| u64::from(held)).sum();
         if total == 0 {
-            return Err(Error::BadSetting(
-                "an envelope needs at least one replicate",
-            ));
+            return Err(rules::EMPTY_TALLY);
         }
         let moment: u64 = (0..)
             .zip(bins)

@@ -31,6 +31,7 @@ use core::ops::Range;
 
 use super::envelope::{self, Band, Binning, Recorder};
 use super::pairs::{self, Weights};
+use crate::error::rules;
 use crate::numeric::random::{Purpose, Random};
 use crate::numeric::scratch::Scratch;
 use crate::numeric::special::deviance;
@@ -66,7 +67,7 @@ pub const fn tally_len(events: usize) -> usize {
 pub fn dither(times: &mut [f64], duration: f64, step: f64, seed: u64) -> Result<(), Error> {
     Events::new(times, duration)?;
     if !(0.0..f64::INFINITY).contains(&step) {
-        return Err(Error::BadSetting("the clock's step must be zero or more"));
+        return Err(rules::SCALES_STEP);
     }
     let step = step.min(duration);
     let mut random = Random::new(seed, Purpose::Scales, 0);
@@ -177,7 +178,7 @@ impl<'a> Scales<'a> {
     /// The pairs at most `width` apart: the size of the effect.
     pub fn pairs_within(&self, width: f64) -> Result<Pairs, Error> {
         if width.is_nan() || width < 0.0 {
-            return Err(Error::BadSetting("the width must be zero or more"));
+            return Err(rules::PAIR_WIDTH);
         }
         let (times, duration) = (self.events.times(), self.events.duration());
         let share = (width / duration).min(1.0);
@@ -229,7 +230,7 @@ impl<'a> Scales<'a> {
     /// The pointwise 2-sigma envelope of the score at one width, and the score of the mean count.
     pub fn band(&self, index: usize, tally: &[u32]) -> Result<Band, Error> {
         if index >= self.ladder.len() {
-            return Err(Error::BadSetting("there is no width with this index"));
+            return Err(rules::WIDTH_INDEX);
         }
         let band = self.binning(index).band(tally, index)?;
         Ok(band.map(|count| self.null(index).score(count)))

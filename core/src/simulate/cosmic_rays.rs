@@ -9,6 +9,7 @@ use libm::{exp, expm1};
 use super::Sources;
 use super::sky::{Instrument, check_concentration, first_seen, isotropic, smeared};
 use crate::Error;
+use crate::error::rules;
 use crate::numeric::elementary::ln;
 use crate::numeric::random::{Purpose, Random};
 use crate::sky::{Direction, Exposure};
@@ -95,7 +96,7 @@ impl CosmicRays {
         let below_top = -expm1(-slope * (LAST_LN_ENERGY - floor));
         let random = &mut Random::new(seed, Purpose::Catalog, replicate);
         for event in events {
-            *event = first_seen(|| {
+            *event = first_seen(rules::SOURCES_UNSEEN, || {
                 let (distance, source) = sources.draw(reach, random);
                 let emitted = floor - ln(1.0 - below_top * random.uniform()) / slope;
                 let arrived = losses.propagate(emitted, distance, floor, random)?;
@@ -119,24 +120,16 @@ impl CosmicRays {
     }
 
     fn check(&self) -> Result<(), Error> {
-        let rules = [
-            (self.index, 1.1..=4.0, "the index must be from 1.1 to 4"),
-            (
-                self.threshold,
-                20.0..=500.0,
-                "the threshold must be from 20 to 500 EeV",
-            ),
-            (
-                self.energy_error,
-                0.0..=0.25,
-                "the energy error must be from 0 to 0.25",
-            ),
+        let ranges = [
+            (self.index, 1.1..=4.0, rules::SPECTRAL_INDEX),
+            (self.threshold, 20.0..=500.0, rules::ENERGY_THRESHOLD),
+            (self.energy_error, 0.0..=0.25, rules::ENERGY_ERROR),
         ];
-        match rules
+        match ranges
             .into_iter()
             .find(|(value, range, _)| !range.contains(value))
         {
-            Some((_, _, rule)) => Err(Error::BadSetting(rule)),
+            Some((_, _, rule)) => Err(rule),
             None => check_concentration(self.concentration),
         }
     }

@@ -7,6 +7,7 @@ use core::f64::consts::{LN_10, TAU};
 
 use libm::{asin, atan2, exp, expm1, hypot, log1p, sin, sincos, sqrt};
 
+use crate::error::{require, rules};
 use crate::numeric::random::{Purpose, Random};
 use crate::quakes::EARTH_RADIUS_KM;
 use crate::{Error, Quake, Quakes, Window};
@@ -131,47 +132,33 @@ impl Etas {
             |(low, high): (f64, f64), limit: f64| -limit <= low && low <= high && high <= limit;
         let positive = |value: f64| value > 0.0 && value.is_finite();
         let (west, east) = self.longitudes;
-        let rules = [
-            (positive(self.rate), "the rate must be positive and finite"),
-            (
-                within(self.latitudes, 90.0),
-                "the latitudes must run from south to north, within 90 degrees",
-            ),
+        let checks = [
+            (positive(self.rate), rules::ETAS_RATE),
+            (within(self.latitudes, 90.0), rules::ETAS_LATITUDES),
             (
                 within(self.longitudes, 360.0) && east - west <= 360.0,
-                "the longitudes must run from west to east, within 360 degrees: write 170,190 to cross the date line",
+                rules::ETAS_LONGITUDES,
             ),
             (
                 within(self.magnitudes, 12.0) && self.magnitudes.0 < self.magnitudes.1,
-                "the least magnitude must be below the greatest, and both from -12 to 12",
+                rules::ETAS_MAGNITUDES,
             ),
-            (
-                (0.1..=5.0).contains(&self.b_value),
-                "the b-value must be from 0.1 to 5",
-            ),
-            (
-                (0.0..1.0).contains(&self.branching),
-                "the branching ratio must be at least 0 and below 1, or sequences never end",
-            ),
+            ((0.1..=5.0).contains(&self.b_value), rules::ETAS_B_VALUE),
+            ((0.0..1.0).contains(&self.branching), rules::ETAS_BRANCHING),
             (
                 (0.0..=5.0).contains(&self.productivity),
-                "the productivity must be from 0 to 5",
+                rules::ETAS_PRODUCTIVITY,
             ),
-            (
-                positive(self.omori_c),
-                "Omori's c must be positive and finite",
-            ),
-            (
-                positive(self.omori_p - 1.0),
-                "Omori's p must be above 1 and finite",
-            ),
+            (positive(self.omori_c), rules::ETAS_OMORI_C),
+            (positive(self.omori_p - 1.0), rules::ETAS_OMORI_P),
             (
                 self.distance > 0.0 && self.distance <= 1000.0,
-                "the distance must be above 0 and at most 1,000 km",
+                rules::ETAS_DISTANCE,
             ),
         ];
-        let broken = rules.into_iter().find(|&(holds, _)| !holds);
-        broken.map_or(Ok(()), |(_, rule)| Err(Error::BadSetting(rule)))
+        checks
+            .into_iter()
+            .try_for_each(|(holds, rule)| require(holds, rule))
     }
 
     /// The mean of 10^(productivity x excess magnitude).

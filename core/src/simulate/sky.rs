@@ -5,6 +5,7 @@ use core::f64::consts::TAU;
 use libm::{expm1, log1p, sincos, sqrt};
 
 use crate::Error;
+use crate::error::rules;
 use crate::numeric::random::{Purpose, Random};
 use crate::sky::{Direction, Exposure};
 
@@ -54,20 +55,18 @@ impl Sky {
     ) -> Result<(), Error> {
         check_concentration(self.concentration)?;
         if !(0.0..=1.0).contains(&self.background) {
-            return Err(Error::BadSetting(
-                "the background's share must be from 0 to 1",
-            ));
+            return Err(rules::BACKGROUND);
         }
         let instrument = Instrument::new(exposure)?;
         let mut random = Random::new(seed, Purpose::Sources, replicate);
         for source in &mut *sources {
-            *source = first_seen(|| {
+            *source = first_seen(rules::SKY_UNSEEN, || {
                 Some(isotropic(&mut random)).filter(|place| exposure.at(place.dec()) > 0.0)
             })?;
         }
         let mut random = Random::new(seed, Purpose::Catalog, replicate);
         for event in events {
-            *event = first_seen(|| {
+            *event = first_seen(rules::SKY_UNSEEN, || {
                 let arrival = match sources.get(random.below(sources.len())) {
                     Some(&source) if random.uniform() > self.background => {
                         smeared(source, self.concentration, &mut random)
@@ -102,18 +101,19 @@ impl<'a> Instrument<'a> {
     }
 }
 
-/// Repeats a draw until it gives something.
-pub(super) fn first_seen<T>(mut draw: impl FnMut() -> Option<T>) -> Result<T, Error> {
-    (0..PATIENCE).find_map(|_| draw()).ok_or(Error::BadSetting(
-        "almost no event is recorded: the sources are out of view, or too far for the threshold",
-    ))
+/// Repeats a draw until it gives something, or gives up with `failure`.
+pub(super) fn first_seen<T>(
+    failure: Error,
+    mut draw: impl FnMut() -> Option<T>,
+) -> Result<T, Error> {
+    (0..PATIENCE).find_map(|_| draw()).ok_or(failure)
 }
 
 pub(super) fn check_concentration(concentration: f64) -> Result<(), Error> {
     if (0.0..=1e6).contains(&concentration) {
         Ok(())
     } else {
-        Err(Error::BadSetting("the concentration must be from 0 to 1e6"))
+        Err(rules::SMEARING)
     }
 }
 

@@ -6,6 +6,7 @@ use libm::{cbrt, pow, sqrt, tgamma};
 
 use super::sky::isotropic;
 use crate::Error;
+use crate::error::rules;
 use crate::numeric::random::{Purpose, Random};
 use crate::sky::Direction;
 
@@ -32,7 +33,7 @@ impl Source {
     /// A source at a distance in Mpc.
     pub fn new(direction: Direction, distance: f64) -> Result<Self, Error> {
         if !(1e-6..=1e5).contains(&distance) {
-            return Err(Error::BadSetting("a distance must be from 1e-6 to 1e5 Mpc"));
+            return Err(rules::SOURCE_DISTANCE);
         }
         Ok(Self {
             direction,
@@ -65,7 +66,7 @@ impl<'a> Sources<'a> {
     /// These sources and no others.
     pub fn listed(list: &'a mut [Source]) -> Result<Self, Error> {
         if list.is_empty() {
-            return Err(Error::BadSetting("the list must hold at least one source"));
+            return Err(rules::NO_SOURCES);
         }
         Ok(Self::new(list, 0.0))
     }
@@ -95,9 +96,7 @@ impl<'a> Sources<'a> {
         buffer: &'a mut [Source],
     ) -> Result<Self, Error> {
         if !(1e-7..=MOST_DENSE).contains(&density) {
-            return Err(Error::BadSetting(
-                "the density must be from 1e-7 to 0.01 sources a cubic Mpc",
-            ));
+            return Err(rules::SOURCE_DENSITY);
         }
         let mut random = Random::new(seed, Purpose::Sources, replicate);
         let (room, mut len) = (buffer.len(), 0);

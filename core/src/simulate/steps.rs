@@ -1,4 +1,5 @@
-use super::{MOST_EVENTS, TOO_MANY_EVENTS};
+use super::MOST_EVENTS;
+use crate::error::rules;
 use crate::numeric::random::{Purpose, Random};
 use crate::{Error, Window};
 
@@ -37,27 +38,21 @@ impl<'a> Steps<'a> {
     ) -> Result<Self, Error> {
         Window::new(start, end)?;
         if rates.len() != changes.len() + 1 {
-            return Err(Error::BadSetting(
-                "give one rate more than there are change times",
-            ));
+            return Err(rules::RATE_COUNT);
         }
         if !rates.iter().all(|rate| (0.0..f64::INFINITY).contains(rate)) {
-            return Err(Error::BadSetting(
-                "a rate must be a finite number, zero or more",
-            ));
+            return Err(rules::RATES);
         }
         let (mut previous, mut expected) = (start, 0.0);
         for (&next, rate) in changes.iter().chain([&end]).zip(rates) {
             if next.is_nan() || next <= previous {
-                return Err(Error::BadSetting(
-                    "the change times must rise and lie inside the window",
-                ));
+                return Err(rules::CHANGE_TIMES);
             }
             expected += rate * (next - previous);
             previous = next;
         }
         if expected > MOST_EVENTS {
-            return Err(TOO_MANY_EVENTS);
+            return Err(rules::RATES_TOO_HIGH);
         }
         Ok(Self {
             random: Random::new(seed, Purpose::Catalog, 0),

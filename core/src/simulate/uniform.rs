@@ -1,4 +1,5 @@
-use super::{MOST_EVENTS, TOO_MANY_EVENTS};
+use super::MOST_EVENTS;
+use crate::error::rules;
 use crate::numeric::random::{Purpose, Random};
 use crate::{Error, Window};
 
@@ -24,7 +25,7 @@ impl Uniform {
     pub fn new(start: f64, end: f64, events: u64, seed: u64) -> Result<Self, Error> {
         Window::new(start, end)?;
         if events as f64 > MOST_EVENTS {
-            return Err(TOO_MANY_EVENTS);
+            return Err(rules::TOO_MANY_EVENTS);
         }
         Ok(Self {
             random: Random::new(seed, Purpose::Catalog, 0),

@@ -10,6 +10,7 @@ use super::overlap::{Coverage, Overlap, series_len};
 use super::partition::Split;
 use super::{Direction, Exposure, Part, Partition, Posterior};
 use crate::Error;
+use crate::error::rules;
 use crate::numeric::elementary::exp;
 use crate::numeric::scratch::{Scratch, words};
 use crate::numeric::vector::{LANES, vectorised};
@@ -127,9 +128,7 @@ impl<'a> Clustering<'a> {
             .iter()
             .any(|source| options.exposure.at(source.dec()) > 0.0)
         {
-            return Err(Error::BadSetting(
-                "at least one source must lie where the exposure is above 0",
-            ));
+            return Err(rules::SOURCES_UNEXPOSED);
         }
         Self::prepare(events, sources, options, storage)
     }
@@ -174,9 +173,7 @@ impl<'a> Clustering<'a> {
         let needed = storage_len(events.len() + sources.len());
         let coverage = Coverage::new(exposure, Scratch::new(storage, needed)?.take(needed)?);
         if !coverage.is_usable() {
-            return Err(Error::BadSetting(
-                "the exposure is too large or too small: rescale it",
-            ));
+            return Err(rules::EXPOSURE_SCALE);
         }
         Ok(Self {
             events,
@@ -227,9 +224,7 @@ impl<'a> Clustering<'a> {
         scratch: &mut [f64],
     ) -> Result<(), Error> {
         if !(0.0..=1e17).contains(&concentration) {
-            return Err(Error::BadSetting(
-                "the concentration must be between 0 and 1e17",
-            ));
+            return Err(rules::KERNEL_CONCENTRATION);
         }
         let needed = directions.len();
         let densities = densities

@@ -1,7 +1,7 @@
 //! How much an instrument sees of each declination.
 
 use crate::Error;
-use crate::error::require;
+use crate::error::{require, rules};
 
 /// One row of a table of exposure.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -57,27 +57,21 @@ impl Exposure<'_> {
         match *self {
             Self::Uniform => Ok(()),
             Self::Ground { latitude, zenith } => {
-                require(
-                    latitude.abs() <= 90.0,
-                    "the latitude must be from -90 to 90 degrees",
-                )?;
-                require(
-                    (1.0..=90.0).contains(&zenith),
-                    "the zenith limit must be from 1 to 90 degrees",
-                )
+                require(latitude.abs() <= 90.0, rules::SITE_LATITUDE)?;
+                require((1.0..=90.0).contains(&zenith), rules::ZENITH)
             }
             Self::Table(rows) => {
-                require(rows.len() >= 2, "an exposure table needs at least two rows")?;
+                require(rows.len() >= 2, rules::EXPOSURE_ROWS)?;
                 require(
                     rows.iter().all(|row| row.declination.abs() <= 90.0)
                         && rows.is_sorted_by(|a, b| a.declination < b.declination),
-                    "the declinations of an exposure table must rise, within -90 to 90 degrees",
+                    rules::EXPOSURE_DECLINATIONS,
                 )?;
                 require(
                     rows.iter()
                         .all(|row| (0.0..f64::INFINITY).contains(&row.exposure))
                         && rows.iter().any(|row| row.exposure > 0.0),
-                    "exposures must be finite, not negative, and not all zero",
+                    rules::EXPOSURE_VALUES,
                 )
             }
         }

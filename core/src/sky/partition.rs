@@ -1,6 +1,7 @@
 //! Which events generate the model, which fit it, and which test it.
 
 use crate::Error;
+use crate::error::{require, rules};
 use crate::numeric::random::{Purpose, Random};
 
 /// One way to deal the events into three parts.
@@ -35,11 +36,14 @@ pub(super) struct Split {
 impl Split {
     /// With sources, no event generates, and the other two parts keep their ratio.
     pub fn new(events: usize, generating: f64, fitting: f64, sources: bool) -> Result<Self, Error> {
-        if !(generating > 0.0 && fitting > 0.0 && generating + fitting < 1.0) {
-            return Err(Error::BadSetting(
-                "the generating and fitting fractions must be above 0, and below 1 together",
-            ));
-        }
+        require(
+            generating > 0.0 && generating < 1.0,
+            rules::GENERATING_FRACTION,
+        )?;
+        require(
+            fitting > 0.0 && generating + fitting < 1.0,
+            rules::FITTING_FRACTION,
+        )?;
         // The margin keeps rounding from making a third of 69 into 22.
         let share = |fraction: f64| (events as f64 * fraction + 1e-9) as usize;
         let (generating, fitting) = if sources {
@@ -48,11 +52,8 @@ impl Split {
             (share(generating), share(fitting))
         };
         let testing = events.saturating_sub(generating + fitting);
-        if (generating == 0 && !sources) || fitting == 0 || testing == 0 {
-            return Err(Error::BadSetting(
-                "the split leaves a part without events: make the fractions more even",
-            ));
-        }
+        require(generating > 0 || sources, rules::EMPTY_GENERATING_PART)?;
+        require(fitting > 0 && testing > 0, rules::EMPTY_OTHER_PART)?;
         Ok(Self {
             generating,
             fitting,

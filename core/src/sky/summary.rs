@@ -1,6 +1,7 @@
 //! What the Bayes factors of many partitions say together.
 
 use crate::Error;
+use crate::error::rules;
 use crate::numeric::log_sum::ln_sum_exp;
 
 /// The means of the Bayes factor over partitions.
@@ -22,7 +23,7 @@ impl Summary {
     /// Sums up one or more finite values of ln B.
     pub fn of(ln_bayes_factors: &[f64]) -> Result<Self, Error> {
         if ln_bayes_factors.is_empty() {
-            return Err(Error::BadSetting("there must be at least one partition"));
+            return Err(rules::NO_PARTITIONS);
         }
         let count = ln_bayes_factors.len() as f64;
         let geometric = ln_bayes_factors.iter().sum::<f64>() / count;
@@ -64,9 +65,7 @@ impl Summary {
 
 fn probability(ln_bayes_factor: f64, prior_odds: f64) -> Result<f64, Error> {
     if !(prior_odds > 0.0 && prior_odds.is_finite()) {
-        return Err(Error::BadSetting(
-            "the prior odds must be above 0 and finite",
-        ));
+        return Err(rules::PRIOR_ODDS);
     }
     Ok(1.0 / (1.0 + libm::exp(-ln_bayes_factor - libm::log(prior_odds))))
 }

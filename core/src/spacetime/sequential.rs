@@ -1,5 +1,6 @@
 //! Stops a Monte Carlo test once its p-value is plainly large.
 
+use crate::error::rules;
 use crate::numeric::special::beta_quantile;
 use crate::{Error, SimulatedP};
 
@@ -31,7 +32,7 @@ impl Sequential {
     /// Stops at `enough_hits`, where the p-value's relative error is about one over their root.
     pub const fn new(enough_hits: u64, most_permutations: u64) -> Result<Self, Error> {
         if enough_hits == 0 {
-            return Err(Error::BadSetting("the hits to stop at must be at least 1"));
+            return Err(rules::ENOUGH_HITS);
         }
         Ok(Self {
             enough_hits,

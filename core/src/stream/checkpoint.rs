@@ -7,6 +7,7 @@ use super::hull::{Hull, Vertex};
 use super::path::{Path, Point, Side};
 use super::{Baseline, Config, Detector, Direction, Threshold};
 use crate::Error;
+use crate::error::rules;
 
 const MAGIC: [u8; 4] = *b"EVSD";
 const VERSION: u16 = 1;
@@ -66,9 +67,7 @@ impl<const N: usize> Detector<N> {
             .filter(|(body, checksum)| CRC.checksum(body) == u32::from_le_bytes(**checksum))
             .ok_or(Error::CorruptCheckpoint)?;
         if usize::from(capacity) != N {
-            return Err(Error::BadSetting(
-                "the checkpoint is from a detector of another capacity",
-            ));
+            return Err(rules::OTHER_CAPACITY);
         }
         let mut words = Words(body.as_chunks().0.get(1..).unwrap_or_default().iter());
         Self::read(&mut words).ok_or(Error::CorruptCheckpoint)

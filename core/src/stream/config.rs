@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::Error;
+use crate::error::rules;
 
 /// What the present rate is compared with.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -105,19 +106,15 @@ impl Config {
     /// Refuses a setting that is out of range.
     pub const fn check(&self) -> Result<(), Error> {
         let broken_rule = match (self.baseline, self.threshold) {
-            _ if self.resolution == 0 => "the resolution must be at least one tick",
-            (Baseline::Known { rate }, _) if !(rate >= 1e-20 && rate <= 1e9) => {
-                "the rate must be positive, from 1e-20 to 1e9 events a tick"
-            }
-            (Baseline::Tracking { memory }, _) if memory / 2 < self.resolution => {
-                "the memory must be at least twice the resolution"
-            }
-            (_, Threshold::FalseAlarmEvery(0)) => "the time between false alarms must be positive",
+            _ if self.resolution == 0 => rules::RESOLUTION,
+            (Baseline::Known { rate }, _) if !(rate >= 1e-20 && rate <= 1e9) => rules::KNOWN_RATE,
+            (Baseline::Tracking { memory }, _) if memory / 2 < self.resolution => rules::MEMORY,
+            (_, Threshold::FalseAlarmEvery(0)) => rules::FALSE_ALARM_INTERVAL,
             (_, Threshold::Raw(level)) if !(level > 0.0 && level.is_finite()) => {
-                "the threshold must be positive and finite"
+                rules::RAW_THRESHOLD
             }
             _ => return Ok(()),
         };
-        Err(Error::BadSetting(broken_rule))
+        Err(broken_rule)
     }
 }

@@ -10,6 +10,7 @@ use super::path::{Path, Point, Side};
 use super::screen::{Screen, UNBOUNDED};
 use super::{Alarm, Baseline, Config, Direction, Status};
 use crate::Error;
+use crate::error::rules;
 
 /// The change times kept for each direction unless the type says otherwise.
 pub const DEFAULT_CAPACITY: usize = 24;
@@ -66,7 +67,7 @@ impl<const N: usize> Detector<N> {
     /// A detector that has seen nothing yet.
     pub const fn new(config: Config) -> Result<Self, Error> {
         if N < 4 || N > 1024 {
-            return Err(Error::BadSetting("the capacity must be from 4 to 1024"));
+            return Err(rules::CAPACITY);
         }
         if let Err(error) = config.check() {
             return Err(error);

@@ -2,6 +2,7 @@
 
 use super::{Answer, MAX_VALUES};
 use crate::Error;
+use crate::error::rules;
 use crate::sky::{self, Clustering, Direction, Exposure, ExposureRow, Options, Partition};
 
 /// The most rows of exposure that a device takes, as they are on its stack. One a degree fits.
@@ -20,7 +21,7 @@ pub(super) fn bayes_factors(
 ) -> Result<Answer, Error> {
     let (vectors, values) = table
         .split_at_checked((events as usize).saturating_mul(3))
-        .ok_or(Error::BadSetting("a direction has three values"))?;
+        .ok_or(rules::DIRECTION_TABLE)?;
     let events: &[Direction] = bytemuck::cast_slice(vectors.as_chunks::<3>().0);
     let mut rows = [ExposureRow {
         declination: 0.0,
@@ -66,6 +67,6 @@ fn read_exposure<'a>(
             }
             Ok(Exposure::Table(rows))
         }
-        _ => Err(Error::BadSetting("the values do not fit the exposure")),
+        _ => Err(rules::EXPOSURE_FORM),
     }
 }

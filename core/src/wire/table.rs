@@ -6,6 +6,7 @@ use super::batch::NOT_APPLICABLE;
 use super::frame::CRC;
 use super::{Answer, Refusal};
 use crate::decluster::{self, Label, Method, Options, Role, Windows};
+use crate::error::rules;
 use crate::spacetime::{self, Quadrants, SpaceTime};
 use crate::{Error, Quake, Quakes};
 
@@ -60,7 +61,7 @@ pub fn store_table(first: u32, values: &[f64], scratch: &mut [f64]) -> Result<()
 
 fn quakes(table: &[f64]) -> Result<Quakes<'_>, Error> {
     let rows = bytemuck::try_cast_slice::<f64, Quake>(table);
-    Quakes::new(rows.map_err(|_| Error::BadSetting("an earthquake has five values"))?)
+    Quakes::new(rows.map_err(|_| rules::QUAKE_TABLE)?)
 }
 
 const METHODS: [Method; 6] = [
@@ -101,7 +102,7 @@ pub(super) fn decluster(
         1 => Windows::GkFormula,
         2 => Windows::Gruenthal,
         3 => Windows::Uhrhammer,
-        _ => return Err(Error::BadSetting("there are four families of windows")),
+        _ => return Err(rules::WINDOW_FAMILY),
     };
     let (mut labels, needed) = ([Label::default(); MAX_QUAKES], quakes.as_slice().len());
     let labels = labels

@@ -2,6 +2,7 @@
 
 use super::Detector;
 use crate::Error;
+use crate::error::rules;
 use crate::stream::expectation::UNITS_PER_EVENT;
 use crate::stream::float::{at_least, below, fixed_point};
 use crate::stream::path::{Point, Side, deviance};
@@ -18,7 +19,7 @@ impl<const N: usize> Detector<N> {
     /// If the detector has been learning since an alarm, it stops and takes this rate.
     pub fn set_rate(&mut self, rate: f64) -> Result<(), Error> {
         if !matches!(self.config.baseline, Baseline::Known { .. }) {
-            return Err(Error::BadSetting("only a known baseline takes a rate"));
+            return Err(rules::BASELINE_NOT_KNOWN);
         }
         let config = self.config.baseline(Baseline::Known { rate });
         config.check()?;
