@@ -215,3 +215,31 @@ fn count_waits(epochs: &[f64], counts: &mut [i64]) {
         *count = total;
     }
 }
+
+impl crate::Replicated for Cdf<'_> {
+    type Tally = crate::SimulatedP;
+
+    fn replicate_scratch_len(&self) -> usize {
+        scratch_len(self.events.len(), self.separations, self.points)
+    }
+
+    fn histogram_len(&self) -> usize {
+        tally_len(self.points)
+    }
+
+    fn batch(&self) -> u64 {
+        crate::replicated::batch_of(self.events.len(), 100_000)
+    }
+
+    fn replicate(
+        &self,
+        seed: u64,
+        replicates: Range<u64>,
+        histogram: &mut [u32],
+        scratch: &mut [f64],
+    ) -> Result<Self::Tally, Error> {
+        // It has an envelope and no p-value, so its tally stays empty.
+        self.simulate(seed, replicates, histogram, scratch)?;
+        Ok(Self::Tally::default())
+    }
+}

@@ -33,6 +33,7 @@ mod events;
 mod numeric;
 mod p_value;
 mod quakes;
+mod replicated;
 mod window;
 
 pub use error::Error;
@@ -41,4 +42,5 @@ pub use events::Events;
 pub use numeric::vector::use_vector_instructions;
 pub use p_value::SimulatedP;
 pub use quakes::{Quake, Quakes};
+pub use replicated::Replicated;
 pub use window::{Gap, Window};

@@ -271,3 +271,39 @@ impl Moments {
         (count - self.mean) / self.deviation
     }
 }
+
+impl Ripley<'_> {
+    /// The global test of the observed curve's `largest_z`, for a driver of replicates.
+    pub fn global_test(&self, largest_z: f64) -> impl crate::Replicated<Tally = SimulatedP> + Sync {
+        GlobalTest(self, largest_z)
+    }
+}
+
+struct GlobalTest<'a>(&'a Ripley<'a>, f64);
+
+impl crate::Replicated for GlobalTest<'_> {
+    type Tally = SimulatedP;
+
+    fn replicate_scratch_len(&self) -> usize {
+        scratch_len(self.0.events.len(), self.0.widths)
+    }
+
+    fn histogram_len(&self) -> usize {
+        tally_len(self.0.widths)
+    }
+
+    fn batch(&self) -> u64 {
+        crate::replicated::batch_of(self.0.events.len(), 100_000)
+    }
+
+    fn replicate(
+        &self,
+        seed: u64,
+        replicates: Range<u64>,
+        histogram: &mut [u32],
+        scratch: &mut [f64],
+    ) -> Result<Self::Tally, Error> {
+        self.0
+            .simulate(self.1, seed, replicates, histogram, scratch)
+    }
+}

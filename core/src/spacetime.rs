@@ -236,3 +236,25 @@ fn shuffle(times: &mut [u32], seed: u64, permutation: u64) {
         times.swap(last, random.below(last + 1));
     }
 }
+
+impl crate::Replicated for SpaceTime<'_> {
+    type Tally = SimulatedP;
+
+    fn replicate_scratch_len(&self) -> usize {
+        scratch_len(self.ranks.len())
+    }
+
+    fn batch(&self) -> u64 {
+        crate::replicated::batch_of(self.ranks.len(), 10_000)
+    }
+
+    fn replicate(
+        &self,
+        seed: u64,
+        replicates: Range<u64>,
+        _: &mut [u32],
+        scratch: &mut [f64],
+    ) -> Result<Self::Tally, Error> {
+        self.simulate(seed, replicates, scratch)
+    }
+}

@@ -1,4 +1,4 @@
-//! The command line. It delivers the reports of `command`, and runs the commands that stream or
+//! The command line. It delivers the reports of the analyses, and runs the commands that stream or
 //! need no catalog.
 
 mod ask;
@@ -15,10 +15,12 @@ use std::io::{ErrorKind, Write as _};
 use std::process::ExitCode;
 
 use clap::builder::Styles;
-use clap::{ArgMatches, CommandFactory as _, FromArgMatches as _, Parser, Subcommand};
+use clap::{ArgMatches, Args as _, FromArgMatches as _, Parser, Subcommand};
 
-use crate::output::terminal::{escape, escape_lines};
-use crate::usage::Usage;
+use evstat_analysis::registry::{self, ANALYSES};
+use evstat_analysis::terminal::{escape, escape_lines};
+
+use crate::command::{question, spell};
 
 /// Are these events random at a steady rate, do they cluster, or did the rate change?
 #[derive(Parser)]
@@ -32,8 +34,6 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
-    #[command(flatten)]
-    Ask(Box<crate::command::Command>),
     Watch(crate::command::watch::Args),
     Crosscheck(crate::command::crosscheck::Args),
     Simulate(simulate::Args),
@@ -46,7 +46,9 @@ pub type ShowWindow = fn(Option<&ArgMatches>) -> anyhow::Result<()>;
 
 /// Every command and flag. `window` defines the command `gui`.
 pub fn definition(window: clap::Command) -> clap::Command {
-    Cli::command().subcommand(window.name("gui"))
+    let analyses = ANALYSES.iter().map(question::definition);
+    let first = clap::Command::new("evstat").subcommands(analyses);
+    Cli::augment_args(first).subcommand(window.name("gui"))
 }
 
 /// Runs the command that the process's arguments name.
@@ -55,6 +57,11 @@ pub fn main(window: clap::Command, show: ShowWindow) -> ExitCode {
     let result = match matches.subcommand() {
         None => show(None),
         Some(("gui", matches)) => show(Some(matches)),
+        Some((name, matches)) if let Some(entry) = registry::named(name) => {
+            let (question, shared) =
+                question::read(entry, matches).unwrap_or_else(|error| error.exit());
+            ask::run(&entry.about, &*question, &shared)
+        }
         Some(_) => {
             let cli = Cli::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
             run(cli, window)
@@ -67,9 +74,13 @@ pub fn main(window: clap::Command, show: ShowWindow) -> ExitCode {
             let _ = writeln!(
                 std::io::stderr(),
                 "error: {}",
-                escape(&format!("{error:#}"))
+                escape(&spell(&format!("{error:#}")))
             );
-            ExitCode::from(if is_usage(&error) { 2 } else { 1 })
+            ExitCode::from(if evstat_catalog::Error::gather(&error, "").is_usage() {
+                2
+            } else {
+                1
+            })
         }
         _ => ExitCode::SUCCESS,
     }
@@ -99,7 +110,6 @@ fn parse(definition: clap::Command) -> ArgMatches {
 
 fn run(cli: Cli, window: clap::Command) -> anyhow::Result<()> {
     match cli.command {
-        Command::Ask(command) => ask::run(command.question()),
         Command::Watch(args) => watch::run(args),
         Command::Crosscheck(args) => crosscheck::run(&args),
         Command::Simulate(args) => simulate::run(args),
@@ -113,12 +123,4 @@ fn is_closed_pipe(error: &anyhow::Error) -> bool {
         .chain()
         .filter_map(|cause| cause.downcast_ref::<std::io::Error>());
     causes.any(|cause| cause.kind() == ErrorKind::BrokenPipe)
-}
-
-fn is_usage(error: &anyhow::Error) -> bool {
-    error.is::<Usage>()
-        || matches!(
-            error.downcast_ref(),
-            Some(evstat_core::Error::BadSetting(_))
-        )
 }

@@ -1,63 +1,56 @@
-//! The questions that can be put to a catalog. Each has its flags, and answers with a report.
-//!
-//! The window holds its settings as these same flags, so a copied command repeats what it shows.
+//! What the command line and the window share: how settings are spelled as flags, and the commands
+//! that are no analysis of a whole catalog.
 
-mod analyze;
-mod changes;
-mod compare;
-mod convert;
 pub mod crosscheck;
-mod decluster;
 pub mod device;
 pub mod flags;
 #[cfg(feature = "internals")]
 pub mod in_memory;
-mod info;
+pub mod input;
 pub mod plot;
-mod ripley;
-mod sky;
-mod spacetime;
-mod test;
+pub mod question;
 pub mod watch;
 
-use std::path::Path;
+use std::collections::BTreeMap;
+use std::sync::LazyLock;
 
-use anyhow::Result;
+use evstat_analysis::RunSettings;
+use evstat_analysis::registry::ANALYSES;
+use evstat_analysis::watch::DetectorSettings;
+use evstat_catalog::message::respell;
+use evstat_catalog::setting::{Field, Settings};
 
-use crate::analysis::runner::Runner;
-use crate::catalog::Catalog;
-use crate::report::Report;
-use flags::Shared;
-
-#[derive(clap::Subcommand)]
-pub enum Command {
-    Analyze(analyze::Args),
-    Info(info::Args),
-    Test(test::Args),
-    Ripley(ripley::Args),
-    Changes(changes::Args),
-    Decluster(decluster::Args),
-    Spacetime(spacetime::Args),
-    Compare(compare::Args),
-    Sky(sky::Args),
-    Convert(convert::Args),
-}
-
-impl Command {
-    pub fn question(&self) -> &dyn Question {
-        match self {
-            Self::Analyze(args) => args,
-            Self::Info(args) => args,
-            Self::Test(args) => args,
-            Self::Ripley(args) => args,
-            Self::Changes(args) => args,
-            Self::Decluster(args) => args,
-            Self::Spacetime(args) => args,
-            Self::Compare(args) => args,
-            Self::Sky(args) => args,
-            Self::Convert(args) => args,
-        }
+/// Every setting that a message can name. Of namesakes, the first stands for all.
+pub static FIELDS: LazyLock<BTreeMap<&str, Field>> = LazyLock::new(|| {
+    let others: [&dyn Settings; 6] = [
+        &input::Input::default(),
+        &RunSettings::default(),
+        &DetectorSettings::default(),
+        &watch::Continuity::default(),
+        &device::DeviceSettings::default(),
+        &crosscheck::Scope::default(),
+    ];
+    let of_analyses = ANALYSES.iter().flat_map(|entry| (entry.new)().fields());
+    let all = others
+        .iter()
+        .flat_map(|settings| settings.fields())
+        .chain(of_analyses);
+    let mut fields = BTreeMap::new();
+    for field in all {
+        fields.entry(field.name).or_insert(field);
     }
+    fields
+});
+
+/// The text with the settings that it names as flags.
+pub fn spell(text: &str) -> String {
+    respell(text, &|remedy| {
+        let flag = match FIELDS.get(remedy.setting)? {
+            field if field.name == "output" => "-o".into(),
+            field => format!("--{}", field.key()),
+        };
+        Some(flag + remedy.tail)
+    })
 }
 
 /// The command line with these words after `evstat`, quoted for this system's shell.
@@ -81,28 +74,6 @@ fn quoted_for_windows(word: &str) -> String {
         format!("\"{piece}{backslashes}\"")
     });
     pieces.collect()
-}
-
-pub trait Question {
-    fn shared(&self) -> &Shared;
-
-    /// Finds the faults that show before the catalog is read.
-    fn check(&self) -> Result<()> {
-        Ok(())
-    }
-
-    /// Where the report's product is to go.
-    fn output(&self) -> Option<&Path> {
-        None
-    }
-
-    /// Where the report is to go as an HTML page.
-    fn page(&self) -> Option<&Path> {
-        None
-    }
-
-    /// Fills a report from [`Shared::report`]. It prints nothing and writes no file.
-    fn answer(&self, catalog: &Catalog, runner: &Runner, report: &mut Report) -> Result<()>;
 }
 
 #[cfg(test)]

@@ -1,6 +1,7 @@
-//! The window. It holds its settings as flags, puts the questions of `command` on other threads,
-//! and shows their reports.
+//! The window. It makes its views and forms from the registry, runs the analyses on other
+//! threads, and shows their reports.
 
+mod answer;
 mod app;
 mod browse;
 mod export;
@@ -27,7 +28,7 @@ use eframe::egui::ViewportBuilder;
 
 pub use app::App;
 
-use crate::command::flags::InputFlags;
+use crate::command::input::InputFlags;
 
 /// Open the window, as a bare evstat does
 #[derive(clap::Parser)]

@@ -3,7 +3,7 @@
 use anyhow::{Result, bail};
 use clap::{Arg, ArgMatches, Command};
 
-use crate::usage::Usage;
+use evstat_catalog::message::Usage;
 
 pub fn command() -> Command {
     let anything = Arg::new("arguments")

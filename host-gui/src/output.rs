@@ -1,7 +1,6 @@
 //! Writes the files that `-o`, `--plot` and `--report` name.
 
 mod draft;
-pub mod terminal;
 
 use std::io::{BufWriter, IsTerminal, Write};
 use std::path::{Path, PathBuf};
@@ -10,8 +9,8 @@ use anyhow::{Context as _, Result, bail};
 
 pub use draft::exit_interrupted;
 
-use crate::usage::Usage;
-use terminal::Escaping;
+use evstat_analysis::terminal::Escaping;
+use evstat_catalog::message::Usage;
 
 /// Lets `fill` write to `path`, or to standard output if that is `-` or not given.
 ///

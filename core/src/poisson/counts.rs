@@ -234,6 +234,28 @@ impl<'a> Sums<'a> {
     }
 }
 
+impl crate::Replicated for CountTests {
+    type Tally = CountTallies;
+
+    fn replicate_scratch_len(&self) -> usize {
+        Self::scratch_len(self.events as usize, self.intervals as usize)
+    }
+
+    fn batch(&self) -> u64 {
+        500
+    }
+
+    fn replicate(
+        &self,
+        seed: u64,
+        replicates: Range<u64>,
+        _: &mut [u32],
+        scratch: &mut [f64],
+    ) -> Result<Self::Tally, Error> {
+        self.simulate(seed, replicates, scratch)
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use std::{vec, vec::Vec};

@@ -154,6 +154,28 @@ impl WaitingTimeTest {
 /// The number of ranks that are worked on together.
 const BLOCK: usize = 12;
 
+impl crate::Replicated for WaitingTimeTest {
+    type Tally = SimulatedP;
+
+    fn replicate_scratch_len(&self) -> usize {
+        0
+    }
+
+    fn batch(&self) -> u64 {
+        crate::replicated::batch_of(self.waits, 1_000_000).next_multiple_of(LANES as u64)
+    }
+
+    fn replicate(
+        &self,
+        seed: u64,
+        replicates: Range<u64>,
+        _: &mut [u32],
+        _: &mut [f64],
+    ) -> Result<Self::Tally, Error> {
+        Ok(self.simulate(seed, replicates))
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use std::{vec, vec::Vec};

@@ -250,3 +250,29 @@ impl<'a> Scales<'a> {
         Binning::new(null.mean, libm::sqrt(null.variance))
     }
 }
+
+impl crate::Replicated for Scales<'_> {
+    type Tally = SimulatedP;
+
+    fn replicate_scratch_len(&self) -> usize {
+        scratch_len(self.events.len())
+    }
+
+    fn histogram_len(&self) -> usize {
+        tally_len(self.events.len())
+    }
+
+    fn batch(&self) -> u64 {
+        crate::replicated::batch_of(self.events.len(), 100_000)
+    }
+
+    fn replicate(
+        &self,
+        seed: u64,
+        replicates: Range<u64>,
+        histogram: &mut [u32],
+        scratch: &mut [f64],
+    ) -> Result<Self::Tally, Error> {
+        self.simulate(seed, replicates, histogram, scratch)
+    }
+}

@@ -2,47 +2,75 @@
 
 use std::path::Path;
 
-use anyhow::{Context as _, Result};
+use anyhow::{Context as _, Result, ensure};
+use evstat_analysis::About;
+use evstat_analysis::registry::{Files, Question};
+use evstat_analysis::report::Report;
+use evstat_catalog::Catalog;
+use evstat_catalog::message::Usage;
+use evstat_render::html;
 
+use super::print::{print, print_warnings};
 use super::progress::Progress;
-use crate::catalog::Catalog;
-use crate::command::{self, Question};
+use crate::command::{self, question::Shared};
 use crate::output;
-use crate::report::{Report, html};
 
-pub fn run(question: &dyn Question) -> Result<()> {
-    question.check()?;
-    let shared = question.shared();
-    for path in [shared.plot.path(), question.page()] {
-        output::check(path, shared.input.paths(), false)?;
-    }
-    output::check(question.output(), shared.input.paths(), shared.run.json)?;
-    if let Some(path) = question.output().filter(|path| !output::is_standard(path)) {
-        output::in_a_folder(path.into())
-            .with_context(|| format!("cannot write {}", path.display()))?;
-    }
+pub fn run(about: &About, question: &dyn Question, shared: &Shared) -> Result<()> {
+    ensure!(
+        about.draws_figures || !shared.plot.wanted(),
+        Usage(format!("{} draws nothing: leave out --plot", about.name))
+    );
+    question.verify()?;
+    let files = question.files();
+    check_outputs(&files, shared)?;
     shared.run.limit_readers();
     let catalog = shared.input.load()?;
-    let mut report = shared.report();
-    report.wants_figures = shared.plot.wanted() || question.page().is_some();
-    question.answer(
+    let mut report = shared.run.report();
+    report.wants_figures = shared.plot.wanted() || files.page.is_some();
+    question.ask(
         &catalog,
         &shared.run.runner(Progress::default())?,
         &mut report,
     )?;
 
     // A figure that cannot be written must not cost the answer, so its error comes last.
-    let drawn = write_figures(question, &catalog, &mut report);
-    let delivered = deliver(question, &catalog, report);
+    let drawn = write_figures(&files, shared, &catalog, &mut report);
+    let delivered = deliver(&files, shared, &catalog, report);
     drawn.and(delivered)
 }
 
-fn write_figures(question: &dyn Question, catalog: &Catalog, report: &mut Report) -> Result<()> {
-    let shared = question.shared();
-    if let Some(path) = question.page() {
+/// Refuses, before any work, a file that cannot or must not be written.
+fn check_outputs(files: &Files<'_>, shared: &Shared) -> Result<()> {
+    if let Some(path) = files.page {
+        let unusable = |error| Usage(format!("cannot write {}: {error}", path.display()));
+        output::in_a_folder(path.into()).map_err(unusable)?;
+    }
+    let inputs = [shared.input.paths(), &files.inputs].concat();
+    for path in [shared.plot.path(), files.page] {
+        output::check(path, &inputs, false)?;
+    }
+    output::check(files.output, &inputs, shared.run.json)?;
+    if let Some(path) = files.output.filter(|path| !output::is_standard(path)) {
+        output::in_a_folder(path.into())
+            .with_context(|| format!("cannot write {}", path.display()))?;
+    }
+    Ok(())
+}
+
+fn write_figures(
+    files: &Files<'_>,
+    shared: &Shared,
+    catalog: &Catalog,
+    report: &mut Report,
+) -> Result<()> {
+    if let Some(path) = files.page {
         let words = std::env::args_os().skip(1);
         let words: Vec<_> = words.map(|word| word.to_string_lossy().into()).collect();
-        let page = html::page(report, catalog, &command::line(&words))?;
+        let page = html::page(
+            &report.spelled(&command::spell),
+            catalog,
+            &command::line(&words),
+        )?;
         output::write(Some(path), shared.input.paths(), |out| {
             Ok(out.write_all(page.as_bytes())?)
         })?;
@@ -55,23 +83,28 @@ fn write_figures(question: &dyn Question, catalog: &Catalog, report: &mut Report
     Ok(())
 }
 
-fn deliver(question: &dyn Question, catalog: &Catalog, mut report: Report) -> Result<()> {
-    let Some((path, product)) = question.output().zip(report.product.take()) else {
-        return report.print();
+fn deliver(
+    files: &Files<'_>,
+    shared: &Shared,
+    catalog: &Catalog,
+    mut report: Report,
+) -> Result<()> {
+    let Some((path, product)) = files.output.zip(report.product.take()) else {
+        return print(&report);
     };
-    let written = output::write(Some(path), question.shared().input.paths(), |out| {
+    let written = output::write(Some(path), shared.input.paths(), |out| {
         (product.write)(catalog, out)
     });
     if output::is_standard(path) {
-        report.print_warnings();
+        print_warnings(&report);
         return written;
     }
     if written.is_ok() {
         report.paragraph(wrote(&product.content, path));
     }
-    written.and(report.print())
+    written.and(print(&report))
 }
 
 fn wrote(content: &str, path: &Path) -> String {
-    output::terminal::escape(&format!("Wrote {content} to {}.", path.display()))
+    evstat_analysis::terminal::escape(&format!("Wrote {content} to {}.", path.display()))
 }

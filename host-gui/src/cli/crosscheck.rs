@@ -22,12 +22,12 @@ pub fn run(args: &Args) -> Result<()> {
     let agrees = check.outcome.differences.is_empty();
     let report = check.conclude()?;
     let plotted = args.plot.write(&report, &args.paths());
-    let printed = report.print();
+    let printed = super::print::print(&report);
     if agrees {
         return plotted.and(printed);
     }
     if let Err(error) = plotted {
-        super::print::warn(&format!("{error:#}"));
+        super::print::warn(format!("{error:#}"));
     }
     Err(Differs.into())
 }

@@ -5,8 +5,8 @@ use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 use anyhow::{Context as _, Result};
 
 use super::progress::Progress;
-use crate::analysis::runner::Observer;
 use crate::command::device::Operator;
+use evstat_analysis::runner::Observer;
 
 static INTERRUPTED: AtomicBool = AtomicBool::new(false);
 

@@ -5,14 +5,14 @@ use clap::value_parser;
 use evstat_core::sky::MAX_EVENTS;
 
 use super::simulate::models::{InstrumentFlags, RayFlags, SkyFlags};
-use crate::analysis::mock::Model;
-use crate::analysis::power::{self, DECISIVE, Settings, paper};
 use crate::cli::progress::Progress;
-use crate::command::flags::RunFlags;
+use crate::command::input::RunFlags;
 use crate::command::plot::PlotFlags;
-use crate::digits::{counted, grouped, trimmed};
-use crate::figure::{Figure, simulated};
-use crate::report::{Grid, Report};
+use evstat_analysis::figure::Figure;
+use evstat_analysis::mock::Model;
+use evstat_analysis::power::{self, DECISIVE, Settings, paper};
+use evstat_analysis::report::{Grid, Report};
+use evstat_catalog::digits::{counted, grouped, trimmed};
 
 const MOST_SAMPLES: u64 = 1_000_000;
 
@@ -146,7 +146,7 @@ fn one_model(model: &Model, flags: &StudyFlags) -> Result<()> {
         ]);
     }
     report.grid(&grid);
-    deliver(report, &flags.plot, || simulated::power(&result))
+    deliver(report, &flags.plot, || power::figures::power(&result))
 }
 
 fn paper_grid(samples: u64, flags: &RunFlags, plot: &PlotFlags) -> Result<()> {
@@ -184,7 +184,7 @@ fn paper_grid(samples: u64, flags: &RunFlags, plot: &PlotFlags) -> Result<()> {
     }
     report.grid(&grid);
     report.paragraph("The sources are a clustered mock, not the paper's Las Damas catalogs, so the rates need not agree.");
-    deliver(report, plot, || simulated::paper_grid(&result))
+    deliver(report, plot, || power::figures::paper_grid(&result))
 }
 
 /// A plot that cannot be written does not cost the result of a long run.
@@ -195,7 +195,7 @@ fn deliver(mut report: Report, plot: &PlotFlags, figure: impl FnOnce() -> Figure
     if let Some(path) = plot.path().filter(|_| plotted.is_ok()) {
         report.paragraph(format!("Wrote the plot to {}.", path.display()));
     }
-    plotted.and(report.print())
+    plotted.and(super::print::print(&report))
 }
 
 fn percent(share: f64) -> String {

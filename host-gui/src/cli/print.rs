@@ -4,32 +4,27 @@ use std::io::Write as _;
 
 use anyhow::Result;
 
+use crate::command::spell;
 use crate::output;
-use crate::output::terminal::{escape, escape_json, escape_lines};
-use crate::report::{Block, Report};
+use evstat_analysis::report::{Block, Report};
+use evstat_analysis::terminal::{escape, escape_json, escape_lines};
 
 const LINE_WIDTH: usize = 80;
 
-impl Report {
-    /// Prints the warnings on standard error.
-    pub(super) fn print_warnings(&self) {
-        self.warnings().iter().for_each(|warning| warn(warning));
-    }
+/// Prints the warnings on standard error.
+pub fn print_warnings(report: &Report) {
+    report.warnings().iter().for_each(warn);
+}
 
-    /// Prints the warnings on standard error, and the answer on standard output.
-    pub(super) fn print(self) -> Result<()> {
-        self.print_warnings();
-        let text = match self.wants_json {
-            true => escape_json(&serde_json::to_string_pretty(&self.json())?),
-            false => self
-                .blocks()
-                .iter()
-                .map(text)
-                .collect::<Vec<_>>()
-                .join("\n\n"),
-        };
-        output::write(None, &[], |out| Ok(writeln!(out, "{text}")?))
-    }
+/// Prints the warnings on standard error, and the answer on standard output.
+pub fn print(report: &Report) -> Result<()> {
+    print_warnings(report);
+    let report = report.spelled(&spell);
+    let text = match report.wants_json {
+        true => escape_json(&serde_json::to_string_pretty(&report.json())?),
+        false => Vec::from_iter(report.blocks().iter().map(text)).join("\n\n"),
+    };
+    output::write(None, &[], |out| Ok(writeln!(out, "{text}")?))
 }
 
 fn text(block: &Block) -> String {
@@ -48,11 +43,14 @@ pub fn wrap(text: &str, indent: &str) -> String {
     textwrap::fill(&escape_lines(text), options)
 }
 
-pub fn warn(warning: &str) {
+pub fn warn(warning: impl std::fmt::Display) {
     // A closed standard error must not cost the answer.
     let _ = writeln!(
         std::io::stderr(),
         "{}",
-        wrap(&format!("warning: {}", escape(warning)), "  ")
+        wrap(
+            &format!("warning: {}", escape(&spell(&warning.to_string()))),
+            "  "
+        )
     );
 }

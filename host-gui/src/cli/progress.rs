@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
-use crate::analysis::runner::Observer;
+use evstat_analysis::runner::Observer;
 
 /// A run that ends sooner than this shows nothing.
 const PATIENCE: Duration = Duration::from_millis(700);

@@ -10,9 +10,9 @@ use std::path::PathBuf;
 use anyhow::{Result, bail};
 use evstat_core::simulate::{Steps, Uniform};
 
-use crate::catalog::clock::{Clock, TimeUnit};
 use crate::output;
-use crate::usage::Usage;
+use evstat_catalog::message::Usage;
+use evstat_catalog::{Time, TimeUnit};
 
 /// Write a simulated catalog
 #[derive(clap::Args)]
@@ -155,7 +155,7 @@ fn list(numbers: &[f64]) -> String {
 
 impl Common {
     fn time(&self, text: &str) -> Result<f64, Usage> {
-        Clock::new(self.time_unit, 0.0).parse_time(text)
+        Ok(Time::read(text, self.time_unit)?.high)
     }
 
     fn window(&self) -> Result<(f64, f64)> {

@@ -11,13 +11,13 @@ use std::time::{self, Instant};
 
 use anyhow::{Context as _, Result, bail};
 
-use crate::analysis::watch::SavedWatch;
-use crate::catalog::Source;
-use crate::catalog::clock::Duration;
-use crate::catalog::feed::{Line, Live, Recording, Row, RowKind, Shape};
 use crate::command::watch::Args;
 use crate::output;
-use crate::usage::Usage;
+use evstat_analysis::watch::SavedWatch;
+use evstat_catalog::Source;
+use evstat_catalog::clock::Duration;
+use evstat_catalog::feed::{Line, Live, Recording, Row, RowKind, Shape};
+use evstat_catalog::message::Usage;
 use session::Session;
 
 const STANDARD_INPUT: &str = "standard input";
@@ -33,7 +33,12 @@ pub fn run(args: Args) -> Result<()> {
     if args.device.is_given() {
         return device::run(&args);
     }
-    let state = args.state.as_deref().map(state_file::open).transpose()?;
+    let state = args
+        .continuity
+        .state
+        .as_deref()
+        .map(state_file::open)
+        .transpose()?;
     let (_lock, saved) = state.unzip();
     let saved = saved.flatten();
     ctrlc::set_handler(|| {
@@ -47,19 +52,19 @@ pub fn run(args: Args) -> Result<()> {
     let source = args.input.source();
     if let Source::StandardInput = source {
         let stream = BufReader::new(std::io::stdin());
-        let live = Live::open(STANDARD_INPUT, stream, &options, &selection, &counts);
+        let live = Live::open(STANDARD_INPUT, stream, options, selection, &counts);
         return match (live.context(STANDARD_INPUT)?, &saved) {
             (Some(live), _) => follow(&args, saved, live),
             (None, Some(_)) => Ok(()),
             (None, None) => bail!("{STANDARD_INPUT}: it holds no events: give one event a line"),
         };
     }
-    if args.live.is_some() {
+    if args.continuity.live.is_some() {
         bail!(Usage(
             "--live is for standard input: give - as the file".into()
         ));
     }
-    let (Recording { shape, rows }, _) = args.detector.read(&args.input, None)?;
+    let (Recording { shape, rows }, _) = args.read(None)?;
     let mut session = begin(&args, saved, &shape, &rows)?;
     for &(line, row) in &rows {
         if !RUNNING.load(SeqCst) {
@@ -96,7 +101,11 @@ fn follow(
     mut live: Live<impl BufRead + Send + 'static>,
 ) -> Result<()> {
     let shape = live.shape.clone();
-    let wall = args.live.map(|lag| wall_clock(lag, &shape)).transpose()?;
+    let wall = args
+        .continuity
+        .live
+        .map(|lag| wall_clock(lag, &shape))
+        .transpose()?;
     let mut session = begin(args, saved, &shape, &[])?;
     let (sender, lines) = mpsc::sync_channel(QUEUE);
     std::thread::spawn(move || {

@@ -9,23 +9,43 @@ use serde_json::json;
 
 pub use check::{Check, result};
 
-use super::device::{DeviceFlags, Operator};
-use super::flags::{InputFlags, RunFlags};
+use super::device::{DEVICE, DeviceSettings, Operator, port_or_program};
+use super::flags::Flags;
+use super::input::{InputFlags, RunFlags};
 use super::plot::PlotFlags;
-use super::watch::DetectorFlags;
-use crate::analysis::directions::has_directions;
-use crate::analysis::exposure::ExposureChoice;
-use crate::analysis::watch::Plan;
-use crate::catalog::feed::{self, CountColumn, Recording};
-use crate::catalog::{Catalog, Role};
-use crate::digits::counted;
 use crate::link::{Checker, Replay, Scale, Upload, capture};
-use crate::output::terminal::escape;
-use crate::report::Report;
-use crate::usage::Usage;
+use evstat_analysis::directions::has_directions;
+use evstat_analysis::exposure::ExposureChoice;
+use evstat_analysis::report::Report;
+use evstat_analysis::terminal::escape;
+use evstat_analysis::watch::DetectorSettings;
+use evstat_analysis::watch::Plan;
+use evstat_catalog::digits::counted;
+use evstat_catalog::feed::{self, CountColumn, Recording};
+use evstat_catalog::message::Usage;
+use evstat_catalog::setting::Field;
+use evstat_catalog::settings;
+use evstat_catalog::warning;
+use evstat_catalog::{Catalog, Role};
+
+settings! {
+    /// What a cross-check covers.
+    pub struct Scope {
+        /// Check the detector only, without the batch methods
+        no_batch: bool = false => Field::new("Detector only");
+        /// The exposure for the sky's Bayes factor: uniform, auger, auger-80, ta, LAT,ZENITH or a
+        /// table's file
+        exposure: Option<String> = None => Field::new("Exposure").automatic("uniform").signed()
+            .suggesting(evstat_analysis::exposure::PRESET_NAMES)
+            .excludes(&["no_batch", "capture", "test_source"]);
+        /// Check a recording instead of a live device
+        capture: Option<PathBuf> = None => Field::new("Capture").heading("Device")
+            .value_name("FILE").excludes(&[DEVICE]);
+    }
+}
 
 /// Check that a device computes the same bits as this computer
-#[derive(clap::Args)]
+#[derive(clap::Args, Default)]
 #[command(after_help = "Examples:\n  \
     evstat crosscheck --example crab --port /dev/ttyACM0\n  \
     evstat crosscheck quakes.csv --exec \"core/firmware/qemu m4\"\n  \
@@ -33,39 +53,19 @@ use crate::usage::Usage;
     evstat crosscheck --test-source 2000 --port COM3\n  \
     evstat crosscheck --capture field.capture\n\n\
     The exit status is 3 if there is a difference.")]
+#[command(group = port_or_program())]
 #[command(mut_arg("file", |file| file.required_unless_present_any(["capture", "test_source"])))]
 pub struct Args {
     #[command(flatten)]
-    detector: DetectorFlags,
-
-    /// Check the detector only, without the batch methods
-    #[arg(long)]
-    no_batch: bool,
-
-    /// The exposure for the sky's Bayes factor: uniform, auger, auger-80, ta, LAT,ZENITH or a
-    /// table's file [default: uniform]
-    #[arg(long, value_name = "EXPOSURE", allow_hyphen_values = true)]
-    #[arg(conflicts_with_all = ["no_batch", "capture", "test_source"])]
-    exposure: Option<String>,
-
+    pub detector: Flags<DetectorSettings>,
     #[command(flatten)]
-    device: DeviceFlags,
-
-    /// Check a recording instead of a live device
-    #[arg(
-        long,
-        value_name = "FILE",
-        conflicts_with = "device",
-        help_heading = "Device"
-    )]
-    capture: Option<PathBuf>,
-
+    pub device: Flags<DeviceSettings>,
     #[command(flatten)]
-    input: InputFlags,
-
+    pub scope: Flags<Scope>,
     #[command(flatten)]
-    run: RunFlags,
-
+    pub input: InputFlags,
+    #[command(flatten)]
+    pub run: RunFlags,
     #[command(flatten)]
     pub plot: PlotFlags,
 }
@@ -73,7 +73,7 @@ pub struct Args {
 impl Args {
     /// The files that are read, which no output may replace.
     pub fn paths(&self) -> Vec<PathBuf> {
-        [self.capture.as_slice(), self.input.paths()].concat()
+        [self.scope.capture.as_slice(), self.input.paths()].concat()
     }
 
     /// Reads the catalog, if one is needed, unless it is `open` already.
@@ -97,7 +97,7 @@ fn check(
     observer: &dyn Operator,
     mut report: Report,
 ) -> Result<Check> {
-    let outcome = match (&args.capture, args.device.test_source) {
+    let outcome = match (&args.scope.capture, args.device.test_source) {
         (Some(path), _) => capture::check(path, Checker::new(report.wants_figures), observer)?,
         (None, Some(events)) => {
             let mut session = args.device.open(observer, report.wants_figures)?;
@@ -117,7 +117,7 @@ fn check(
             "Times are in seconds on the device's clock.",
         ),
     };
-    let name = match &args.capture {
+    let name = match &args.scope.capture {
         Some(path) => path.display().to_string(),
         None => "The device's test source (simulated)".into(),
     };
@@ -132,16 +132,17 @@ fn check(
 }
 
 fn check_usage(args: &Args) -> Result<()> {
-    let has_own_events = args.capture.is_some() || args.device.test_source.is_some();
-    let fault = if args.capture.is_none() && !args.device.is_given() {
-        "name the device with --port or --exec, or a recording with --capture"
+    let has_own_events = args.scope.capture.is_some() || args.device.test_source.is_some();
+    let fault = if args.scope.capture.is_none() && !args.device.is_given() {
+        "name the device with `port` or `exec`, or a recording with `capture`"
     } else if has_own_events && !args.input.is_empty() {
-        "--capture and --test-source bring their own events: leave out the catalog and its flags"
-    } else if args.capture.is_some() && args.detector.is_given() {
-        "a capture holds its own settings: leave out the detector's flags"
-    } else if args.exposure.is_some() && !matches!(args.detector.count_column(), CountColumn::None)
+        "`capture` and `test_source` bring their own events: leave out the catalog and its settings"
+    } else if args.scope.capture.is_some() && args.detector.is_given() {
+        "a capture holds its own settings: leave out the detector's settings"
+    } else if args.scope.exposure.is_some()
+        && !matches!(args.detector.count_column(), CountColumn::None)
     {
-        "counts have no directions: leave out --exposure"
+        "counts have no directions: leave out `exposure`"
     } else {
         return Ok(());
     };
@@ -157,21 +158,22 @@ fn check_catalog(
     let (input, counts) = (&args.input, args.detector.count_column());
     let (recording, catalog) = if matches!(counts, CountColumn::None) {
         let catalog = match open {
-            Some(open) => open.reselect(&input.options(), &input.selection())?,
+            Some(open) => open.reselect(input.options(), input.selection())?,
             None => input.load()?,
         };
-        let needs_times = args.no_batch || args.detector.is_given();
+        let needs_times = args.scope.no_batch || args.detector.is_given();
         if catalog.values(Role::Time).is_none() && has_directions(&catalog) && !needs_times {
             return check_directions(args, &catalog, observer, report);
         }
         let recording = Recording::of_catalog(&catalog, None).context(catalog.name.clone())?;
         (recording, Some(catalog))
     } else {
-        let loaded = args.detector.read(input, open)?;
-        feed::check_selection(loaded.0.shape.kind, &input.selection())?;
+        let loaded =
+            (args.detector).read(&input.source(), input.options(), input.selection(), open)?;
+        feed::check_selection(loaded.0.shape.kind, input.selection())?;
         loaded
     };
-    let uploads = match catalog.filter(|_| !args.no_batch) {
+    let uploads = match catalog.filter(|_| !args.scope.no_batch) {
         Some(catalog) => uploads(args, &catalog, &mut report)?,
         None => Vec::new(),
     };
@@ -180,16 +182,17 @@ fn check_catalog(
 
 /// A method that cannot run is left out with a warning, unless a flag has asked for it.
 fn uploads(args: &Args, catalog: &Catalog, report: &mut Report) -> Result<Vec<Upload>> {
-    let quakes = Upload::of_quakes(catalog, args.run.seed);
+    let quakes = Upload::of_quakes(catalog, args.run.settings.seed);
     let sky = match sky_upload(args, catalog, report) {
-        Err(error) if args.exposure.is_some() => return Err(error),
+        Err(error) if args.scope.exposure.is_some() => return Err(error),
         sky => sky,
     };
     let mut uploads = Vec::new();
     for (upload, subject) in [(quakes, "earthquakes"), (sky, "the sky")] {
         match upload {
             Ok(upload) => uploads.extend(upload),
-            Err(error) => report.warn(format!(
+            Err(error) => report.warn(warning!(
+                "method_cannot_run",
                 "The methods for {subject} are left out: {error:#}."
             )),
         }
@@ -198,15 +201,15 @@ fn uploads(args: &Args, catalog: &Catalog, report: &mut Report) -> Result<Vec<Up
 }
 
 fn sky_upload(args: &Args, catalog: &Catalog, report: &mut Report) -> Result<Option<Upload>> {
-    let given = args.exposure.as_deref().map(ExposureChoice::parse);
+    let given = args.scope.exposure.as_deref().map(ExposureChoice::parse);
     let choice = given.transpose()?.unwrap_or_default();
-    let upload = Upload::of_directions(catalog, choice.exposure(), args.run.seed)?;
+    let upload = Upload::of_directions(catalog, choice.exposure(), args.run.settings.seed)?;
     if upload.is_some() {
         report.setting("exposure", choice.name());
-    } else if args.exposure.is_some() {
+    } else if args.scope.exposure.is_some() {
         bail!(
-            "{} has no directions on the sky: leave out --exposure, or name them with --column \
-             ra=NAME --column dec=NAME",
+            "{} has no directions on the sky: leave out `exposure`, or name them with `column \
+             ra=NAME` `column dec=NAME`",
             catalog.name
         );
     }
@@ -248,7 +251,7 @@ fn replay(
     let plan = Plan::new(args.detector.settings(shape.clock)?, shape, rows);
     let mut replay = Replay::new(&plan, recording)?;
     replay.uploads = uploads;
-    let batch_seed = (!args.no_batch).then_some(args.run.seed);
+    let batch_seed = (!args.scope.no_batch).then_some(args.run.settings.seed);
     let outcome = replay.check(
         args.device.open(observer, report.wants_figures)?,
         batch_seed,
@@ -266,10 +269,7 @@ fn replay(
     report.section("catalog", &catalog)?;
     args.input.record(&mut report);
     report.setting("detector", serde_json::to_value(plan.settings)?);
-    shape
-        .warnings
-        .iter()
-        .for_each(|warning| report.warn(warning));
+    report.warn_all(&shape.warnings);
     report.warn_all(plan.warning(shape, rows));
     report.paragraph(format!(
         "{}: {}",

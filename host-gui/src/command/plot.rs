@@ -5,14 +5,14 @@ use std::path::{Path, PathBuf};
 use anyhow::{Result, bail};
 use clap::builder::{PathBufValueParser, TypedValueParser as _};
 
-use crate::figure::Figure;
-use crate::figure::export::{self, Format};
 use crate::output;
-use crate::report::Report;
-use crate::usage::Usage;
+use evstat_analysis::figure::Figure;
+use evstat_analysis::report::Report;
+use evstat_catalog::message::Usage;
+use evstat_render::sheet::{self, Format};
 
 // Which figures to write, and where.
-#[derive(clap::Args)]
+#[derive(clap::Args, Default)]
 pub struct PlotFlags {
     /// Draw the figures on one sheet: FILE.svg, FILE.png or FILE.pdf
     #[arg(long, value_name = "FILE", help_heading = "Figures")]
@@ -49,7 +49,7 @@ impl PlotFlags {
         let Some(path) = self.path() else {
             return Ok(());
         };
-        let bytes = export::bytes(&self.chosen(report.figures())?, Format::of(path)?)?;
+        let bytes = sheet::bytes(&self.chosen(report.figures())?, Format::of(path)?)?;
         output::write(Some(path), inputs, |out| Ok(out.write_all(&bytes)?))
     }
 

@@ -1,24 +1,38 @@
 //! `evstat watch`: its flags, and the start of its work.
 
 mod device;
-mod flags;
 
 use std::path::PathBuf;
 
 use anyhow::{Context as _, Result};
 
 pub use device::News;
-pub use flags::DetectorFlags;
 
-use super::device::DeviceFlags;
-use super::flags::InputFlags;
+use super::device::{DeviceSettings, port_or_program};
+use super::flags::Flags;
+use super::input::InputFlags;
 use super::plot::PlotFlags;
-use crate::analysis::watch::{Plan, SavedWatch, Watch};
-use crate::catalog::clock::Duration;
-use crate::catalog::feed::{self, Row, Shape};
+use evstat_analysis::watch::DetectorSettings;
+use evstat_analysis::watch::{Plan, SavedWatch, Watch};
+use evstat_catalog::clock::Duration;
+use evstat_catalog::feed::Recording;
+use evstat_catalog::feed::{self, Row, Shape};
+use evstat_catalog::setting::Field;
+use evstat_catalog::{Catalog, settings};
+
+settings! {
+    /// How a watch carries on through a restart or a silence.
+    pub struct Continuity {
+        /// Resume from this file if it exists, and save to it
+        state: Option<PathBuf> = None => Field::new("State").value_name("FILE");
+        /// Let the wall clock run while standard input is silent; lines may be up to LAG late
+        live: Option<Duration> = None => Field::new("Lag").value_name("LAG");
+    }
+}
 
 /// Raise an alarm as soon as the rate changes, in a file, a pipe or a device
-#[derive(clap::Args)]
+#[derive(clap::Args, Default)]
+#[command(group = port_or_program())]
 #[command(after_help = "Examples:\n  \
     evstat watch quakes.csv --min-mag 3 --false-alarm-every 100y\n  \
     evstat watch curve.csv --counts 64ms --track 20s --direction up\n  \
@@ -27,15 +41,10 @@ use crate::catalog::feed::{self, Row, Shape};
 #[command(mut_arg("file", |file| file.required_unless_present_any(["port", "exec"])))]
 pub struct Args {
     #[command(flatten)]
-    pub detector: DetectorFlags,
+    pub detector: Flags<DetectorSettings>,
 
-    /// Resume from this file if it exists, and save to it
-    #[arg(long, value_name = "FILE")]
-    pub state: Option<PathBuf>,
-
-    /// Let the wall clock run while standard input is silent; lines may be up to LAG late
-    #[arg(long, value_name = "LAG")]
-    pub live: Option<Duration>,
+    #[command(flatten)]
+    pub continuity: Flags<Continuity>,
 
     /// Print each alarm as one line of JSON, and nothing else
     #[arg(long)]
@@ -50,7 +59,7 @@ pub struct Args {
     threads: Option<u16>,
 
     #[command(flatten)]
-    pub device: DeviceFlags,
+    pub device: Flags<DeviceSettings>,
 
     #[command(flatten)]
     pub input: InputFlags,
@@ -60,6 +69,13 @@ pub struct Args {
 }
 
 impl Args {
+    /// The rows for the detector, and their catalog if they have times. The file is read unless
+    /// it is `open` already.
+    pub fn read(&self, open: Option<&Catalog>) -> Result<(Recording, Option<Catalog>)> {
+        let input = &self.input;
+        (self.detector).read(&input.source(), input.options(), input.selection(), open)
+    }
+
     /// A detector for a feed, whose `rows` are empty if it is live.
     pub fn begin(
         &self,
@@ -68,10 +84,10 @@ impl Args {
         rows: &[(usize, Row)],
     ) -> Result<Watch> {
         let selection = self.input.selection();
-        feed::check_selection(shape.kind, &selection)?;
+        feed::check_selection(shape.kind, selection)?;
         let settings = self.detector.settings(shape.clock)?;
-        match saved.zip(self.state.as_ref()) {
-            Some((saved, path)) => Watch::restore(&saved, &settings, &selection, shape, rows)
+        match saved.zip(self.continuity.state.as_ref()) {
+            Some((saved, path)) => Watch::restore(&saved, &settings, selection, shape, rows)
                 .with_context(|| format!("the state {}", path.display())),
             None => Watch::new(Plan::new(settings, shape, rows), shape, rows),
         }

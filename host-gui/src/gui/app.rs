@@ -10,13 +10,12 @@ use eframe::egui::{CentralPanel, Context, Panel, ScrollArea, Ui};
 
 use super::browse::PathBox;
 use super::export::Export;
-use super::form::Form;
 use super::import::{Exit, Import};
 use super::job::Job;
 use super::monitor::Monitor;
 use super::opened::{Attempt, Choice, Opened};
 use super::settings::Settings;
-use super::views::{FLAGS_OF_ONE_CATALOG, View};
+use super::views::{self, Forms, MONITOR, View};
 use super::{start, style};
 use desk::Desk;
 
@@ -27,8 +26,7 @@ pub struct App {
     settings: Settings,
     /// The file of the settings, and what it holds.
     stored: Option<(PathBuf, Settings)>,
-    /// The settings of the analyses.
-    form: Form,
+    forms: Forms,
     /// With none, the start screen shows.
     view: Option<View>,
     path: PathBox,
@@ -55,7 +53,7 @@ impl App {
         let settings_file = settings_file.filter(|path| fault.is_none() || !path.exists());
         Self {
             stored: settings_file.map(|path| (path, settings.clone())),
-            form: settings.flags.clone(),
+            forms: settings.forms(),
             settings,
             view: None,
             path: PathBox::default(),
@@ -165,19 +163,14 @@ impl App {
             std::sync::Arc::ptr_eq(&desk.opened().catalog.table, &opened.catalog.table)
         };
         if !self.desk.as_ref().is_some_and(is_same_file) {
-            FLAGS_OF_ONE_CATALOG
-                .iter()
-                .for_each(|flag| self.form.set(flag, ""));
-            self.view = Some(View::Overview);
+            views::forget_catalog(&mut self.forms);
+            self.view = views::all().first().copied();
         }
         (self.desk, self.import, self.done) = (Some(Desk::new(opened)), None, None);
     }
 
     fn store_settings(&mut self) {
-        self.settings.flags = self.form.clone();
-        FLAGS_OF_ONE_CATALOG
-            .iter()
-            .for_each(|flag| self.settings.flags.set(flag, ""));
+        self.settings.keep(self.forms.clone());
         if let Some((path, stored)) = self
             .stored
             .as_mut()
@@ -240,23 +233,31 @@ impl App {
                 self.import = Some(Import::new(desk.opened().clone().into()));
             }
             ui.separator();
-            desk.show_settings(ui, view, &mut self.form);
+            desk.show_settings(ui, view, self.forms.entry(view.key.into()).or_default());
         }
-        if view == View::Monitor {
-            self.monitor
-                .show_settings(ui, self.desk.as_ref().map(Desk::opened), &self.form);
+        if view == MONITOR {
+            self.monitor.show_settings(
+                ui,
+                self.desk.as_ref().map(Desk::opened),
+                &self.settings.flags,
+            );
         }
     }
 
     fn show_view(&mut self, ui: &mut Ui, view: View) {
         match &mut self.desk {
-            desk if view == View::Monitor => self.monitor.show(
+            desk if view == MONITOR => self.monitor.show(
                 ui,
                 desk.as_ref().map(Desk::opened),
-                &mut self.form,
+                &mut self.settings.flags,
                 &mut self.export,
             ),
-            Some(desk) => desk.show(ui, view, &self.form, &mut self.export),
+            Some(desk) => desk.show(
+                ui,
+                view,
+                self.forms.entry(view.key.into()).or_default(),
+                &mut self.export,
+            ),
             None => self.view = None,
         }
     }

@@ -7,14 +7,15 @@ use std::sync::Arc;
 use anyhow::{Context as _, Result};
 use eframe::egui::{Context, Id, Modal, Ui};
 
+use super::answer::Answer;
 use super::browse::{PathBox, Settled};
 use super::job::Job;
-use super::page::Answer;
 use super::style;
-use crate::catalog::CsvWriter;
-use crate::figure::export::{self, Format};
-use crate::report::{Block, html};
 use crate::{command, output};
+use evstat_analysis::report::Block;
+use evstat_catalog::CsvWriter;
+use evstat_render::html;
+use evstat_render::sheet::{self, Format};
 
 /// Which part of an answer to save.
 #[derive(Clone, Copy)]
@@ -143,7 +144,8 @@ impl Export {
 }
 
 fn write(out: &mut dyn Write, answer: &Answer, content: Content, path: &Path) -> Result<()> {
-    let report = &answer.report;
+    // A saved file is what the command line would write.
+    let report = &answer.report.spelled(&command::spell);
     let catalog = || {
         answer
             .catalog
@@ -155,13 +157,14 @@ fn write(out: &mut dyn Write, answer: &Answer, content: Content, path: &Path) ->
             .write_all(html::page(report, catalog()?, &command::line(&answer.words))?.as_bytes())?,
         Content::Json => writeln!(out, "{:#}", report.json())?,
         Content::Product => {
-            let product = report
+            let product = answer
+                .report
                 .product
                 .as_ref()
                 .context("this result has no such file")?;
             (product.write)(catalog()?, out)?;
         }
-        Content::Figure(index) => out.write_all(&export::bytes(
+        Content::Figure(index) => out.write_all(&sheet::bytes(
             &[&report.figures()[index]],
             Format::of(path)?,
         )?)?,

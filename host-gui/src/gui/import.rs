@@ -2,13 +2,14 @@
 
 use eframe::egui::{Button, ComboBox, Grid, RichText, ScrollArea, Ui};
 
-use super::form::{self, Field};
+use super::form;
 use super::job::Job;
-use super::opened::{Attempt, CATALOG_FLAGS, Choice, Opened, Rows};
-use super::selection::{CUTS, FILTERS};
+use super::opened::{Attempt, CATALOG_FIELDS, Choice, Opened, Rows};
+use super::selection::CUTS;
 use super::style;
-use crate::catalog::{Role, Table};
-use crate::digits::{counted, trimmed};
+use evstat_catalog::digits::{counted, trimmed};
+use evstat_catalog::setting::Field;
+use evstat_catalog::{Role, Table};
 
 /// How many of each column's cells are shown.
 const SHOWN_ROWS: usize = 4;
@@ -30,24 +31,26 @@ pub enum Exit {
 
 impl Import {
     pub fn new(attempt: Attempt) -> Self {
-        let mut labels = vec![
-            ("format", "Format"),
-            ("table", "Table or sheet"),
-            ("skip-bad-rows", "Skip bad rows"),
-            ("time-unit", "Unit of time"),
-            ("date-order", "Order of dates"),
-            FILTERS,
+        let mut names = vec![
+            "format",
+            "table",
+            "skip_bad_rows",
+            "time_unit",
+            "date_order",
+            "where",
         ];
         // A selection that was given can be the fault, so it must be at hand.
-        let selection = CUTS.map(|(label, _)| label);
-        let may_be_at_fault = |(flag, _): &(&str, &str)| {
-            attempt.outcome.is_err() && !attempt.choice.flags.get(flag).is_empty()
-        };
-        labels.extend(selection.into_iter().filter(may_be_at_fault));
+        let may_be_at_fault =
+            |name: &&str| attempt.outcome.is_err() && !attempt.choice.flags.get(name).is_empty();
+        names.extend(
+            CUTS.map(|(name, _)| name)
+                .into_iter()
+                .filter(may_be_at_fault),
+        );
         Self {
             choice: attempt.choice.clone(),
             attempt,
-            fields: form::fields(&CATALOG_FLAGS, &labels),
+            fields: form::pick(&CATALOG_FIELDS, &names),
             job: None,
         }
     }
@@ -76,7 +79,7 @@ impl Import {
                     .catalog
                     .warnings
                     .iter()
-                    .for_each(|warning| style::warning(ui, warning));
+                    .for_each(|warning| style::warning(ui, &style::spell(warning.text())));
             }
             Err(error) => style::fault(ui, &style::sentence(error)),
         }

@@ -8,7 +8,7 @@ use std::time::Duration;
 use anyhow::{Result, anyhow};
 use eframe::egui::{Context, ProgressBar, Ui};
 
-use crate::analysis::runner::Observer;
+use evstat_analysis::runner::Observer;
 
 /// How often the progress is redrawn.
 const REFRESH: Duration = Duration::from_millis(100);
@@ -110,13 +110,13 @@ impl<T> Drop for Job<T> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::analysis::runner::{Cancelled, Runner};
+    use evstat_analysis::runner::{Cancelled, Runner};
 
     #[test]
     fn dropping_a_job_stops_its_threads() {
         let (sender, ended) = mpsc::channel();
         let job = Job::start(&Context::default(), "Endless", move |watcher| {
-            let runner = Runner::new(1, Some(2), Box::new(watcher))?;
+            let runner = Runner::new(&Default::default())?.observed_by(watcher);
             let endless = runner.fold("Endless", u64::MAX / 2, 1, || (), |(), _| Ok(()));
             Ok(sender.send(endless.is_err_and(|error| error.is::<Cancelled>()))?)
         });

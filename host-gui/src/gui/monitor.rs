@@ -11,27 +11,26 @@ use std::time::Duration;
 use anyhow::{Result, bail};
 use eframe::egui::{Button, Context, TextEdit, Ui};
 
-pub use comparison::{DIFFERENT, has_difference};
-
+use super::answer::Answer;
 use super::browse::PathBox;
 use super::export::Export;
-use super::form::{self, Form};
+use super::form::Form;
 use super::job::Watcher;
 use super::opened::Opened;
-use super::page::{Answer, Page};
+use super::page::Page;
 use super::slot::Slot;
 use super::style::{self, action};
-use crate::analysis::runner::{Cancelled, Observer};
-use crate::catalog::{Catalog, Table};
 use crate::command::device::Operator;
-use mode::{Mode, Tab, Words};
+use evstat_analysis::runner::{Cancelled, Observer};
+use evstat_catalog::{Catalog, Table};
+use mode::{Mode, Order, Tab};
 
 /// How often a live device's report is renewed.
 const RENEWAL: Duration = Duration::from_millis(250);
 
 const IN_USE: &str = "A device is in use in another tab: stop that first.";
 
-/// The ways to a device: the flag, its title, an example and an explanation.
+/// The ways to a device: the setting, its title, an example and an explanation.
 const LINES: [[&str; 4]; 2] = [
     [
         "port",
@@ -212,9 +211,7 @@ impl Monitor {
                     .hint_text(example)
                     .desired_width(width),
             );
-            field
-                .labelled_by(label.id)
-                .on_hover_text(format!("{about}\nOn the command line: --{flag}"));
+            field.labelled_by(label.id).on_hover_text(about);
             stored.set(flag, text);
             if self.mode == Mode::Follow && self.tabs[Mode::Follow as usize].slot.is_busy() {
                 if action(ui, "Stop", true)
@@ -252,20 +249,19 @@ impl Monitor {
         }
     }
 
+    /// The setting that names the device or the capture, and its value.
+    fn source(&self, stored: &Form) -> (&'static str, String) {
+        if self.mode == Mode::Capture {
+            let path = std::path::absolute(self.capture.path()).unwrap_or_default();
+            return ("capture", path.display().to_string());
+        }
+        let [name, ..] = LINES[usize::from(self.uses_program)];
+        (name, stored.get(name).trim().into())
+    }
+
     /// The command line of the present settings, or what they lack.
     fn words(&self, opened: Option<&Opened>, stored: &Form) -> Result<Vec<String>, &'static str> {
-        let [flag, ..] = LINES[usize::from(self.uses_program)];
-        let source = match self.mode {
-            Mode::Capture => (
-                "capture",
-                std::path::absolute(self.capture.path())
-                    .unwrap_or_default()
-                    .display()
-                    .to_string(),
-            ),
-            _ => (flag, stored.get(flag).trim().into()),
-        };
-        self.tabs[self.mode as usize].words(opened, source)
+        self.tabs[self.mode as usize].words(opened, self.source(stored))
     }
 
     fn start(&mut self, ctx: &Context, opened: Option<&Opened>, stored: &Form) {
@@ -276,6 +272,7 @@ impl Monitor {
         if device.is_some() && self.is_connected() {
             return;
         }
+        let order = self.tabs[self.mode as usize].order(opened, self.source(stored));
         let (tab, live) = (&mut self.tabs[self.mode as usize], Arc::<Live>::default());
         if self.mode == Mode::Follow {
             (self.live, tab.slot.page) = (live.clone(), None);
@@ -286,13 +283,14 @@ impl Monitor {
         tab.slot.run(ctx, words, move |words, watcher| {
             // Work that was cancelled may still hold the port.
             let _held = device.as_ref().map(|device| device.lock());
-            answer(words, catalog, &Controls(watcher, live))
+            answer(order?, words, catalog, &Controls(watcher, live))
         });
         ctx.request_repaint();
     }
 }
 
 fn answer(
+    order: Order,
     words: Vec<String>,
     catalog: Option<Arc<Catalog>>,
     controls: &Controls,
@@ -305,10 +303,10 @@ fn answer(
         report,
         catalog: catalog.clone(),
     };
-    let report = match (form::parse(&words)?, catalog.as_deref()) {
-        (Words::Crosscheck(args), catalog) => work::check(&args, catalog, controls),
-        (Words::Watch(args), Some(catalog)) => work::replay(&args, catalog, controls),
-        (Words::Watch(args), None) => work::follow(&args, controls, |report| {
+    let report = match (order, catalog.as_deref()) {
+        (Order::Crosscheck(args), catalog) => work::check(&args, catalog, controls),
+        (Order::Watch(args), Some(catalog)) => work::replay(&args, catalog, controls),
+        (Order::Watch(args), None) => work::follow(&args, controls, |report| {
             if let Ok(mut latest) = controls.1.latest.lock() {
                 *latest = Some(wrap(report));
             }

@@ -4,21 +4,22 @@ use std::path::Path;
 use std::sync::{Arc, LazyLock};
 
 use anyhow::{Context as _, Result, bail};
-use clap::parser::ValueSource;
 use clap::{ArgMatches, FromArgMatches as _};
 use serde::{Deserialize, Serialize};
 
 use super::Args;
-use super::form::{self, Form};
-use crate::analysis::directions::has_directions;
-use crate::analysis::timeline::Timeline;
-use crate::catalog::{Catalog, Role, Selection, Source, Table};
-use crate::command::flags::InputFlags;
-use crate::figure::{self, Figure};
-use crate::usage::Usage;
+use super::form::{Form, ON};
+use crate::command::flags;
+use crate::command::input::{Input, InputFlags};
+use evstat_analysis::directions::has_directions;
+use evstat_analysis::figure::{self, Figure};
+use evstat_analysis::timeline::Timeline;
+use evstat_catalog::message::Usage;
+use evstat_catalog::setting::{Field, Kind, Settings as _};
+use evstat_catalog::{Catalog, Role, Source, Table};
 
-/// Defines the flags that choose a catalog.
-pub static CATALOG_FLAGS: LazyLock<clap::Command> = LazyLock::new(super::command);
+/// The settings that choose a catalog.
+pub static CATALOG_FIELDS: LazyLock<Vec<Field>> = LazyLock::new(|| Input::default().fields());
 
 /// A file or an example, how to read it, and which events to take.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -58,35 +59,30 @@ impl Choice {
             )),
             _ => Self::files(input.paths())?,
         };
-        for arg in CATALOG_FLAGS.get_arguments() {
-            let id = arg.get_id().as_str();
-            if let Some(flag) = arg.get_long()
-                && matches.value_source(id) == Some(ValueSource::CommandLine)
-            {
-                let values = matches
-                    .get_raw(id)
-                    .into_iter()
-                    .flatten()
-                    .map(|value| value.to_string_lossy());
-                choice
-                    .flags
-                    .set(flag, values.collect::<Vec<_>>().join("\n"));
-            }
+        for field in CATALOG_FIELDS.iter() {
+            let values = flags::given(field, matches).map(|value| match field.kind {
+                Kind::Switch => ON.into(),
+                _ => value.to_string_lossy(),
+            });
+            choice
+                .flags
+                .set(field.name, Vec::from_iter(values).join("\n"));
         }
         Ok(Some(choice))
     }
 
     /// The words that follow a command's name.
     pub fn words(&self) -> Vec<String> {
-        [
-            self.files.clone(),
-            self.flags.words(CATALOG_FLAGS.get_arguments()),
-        ]
-        .concat()
+        [self.files.clone(), self.flags.words(&CATALOG_FIELDS)].concat()
     }
 
     pub fn flags(&self) -> Result<InputFlags> {
-        Ok(form::parse::<Args>(&self.words())?.input)
+        let mut input = InputFlags {
+            file: self.files.iter().map(Into::into).collect(),
+            ..InputFlags::default()
+        };
+        self.flags.fill(&mut *input.settings)?;
+        Ok(input)
     }
 }
 
@@ -109,7 +105,7 @@ pub struct Opened {
 impl Rows {
     fn read(choice: &Choice) -> Result<Self> {
         let flags = choice.flags()?;
-        let table = flags.source().table(&flags.options())?;
+        let table = flags.source().table(flags.options())?;
         Ok(Self {
             name: flags.source().name(),
             table: table.into(),
@@ -120,15 +116,12 @@ impl Rows {
         let flags = choice.flags()?;
         let (options, selection) = (flags.options(), flags.selection());
         let catalog =
-            Catalog::from_table(self.name.clone(), self.table.clone(), &options, &selection)?;
+            Catalog::from_table(self.name.clone(), self.table.clone(), options, selection)?;
         let is_cut = selection.start.is_some() || selection.end.is_some();
-        let uncut = Selection {
-            start: None,
-            end: None,
-            ..selection
-        };
+        let mut uncut = selection.clone();
+        (uncut.start, uncut.end) = (None, None);
         let whole = is_cut
-            .then(|| catalog.reselect(&options, &uncut).ok())
+            .then(|| catalog.reselect(options, &uncut).ok())
             .flatten();
         let whole = whole.as_ref().unwrap_or(&catalog);
         let timeline = Timeline::new(whole)
@@ -192,7 +185,7 @@ impl Attempt {
     pub fn rows_for(&self, choice: &Choice) -> Option<Rows> {
         let is_same = |flag| self.choice.flags.get(flag) == choice.flags.get(flag);
         self.rows.clone().filter(|_| {
-            ["format", "table", "skip-bad-rows"]
+            ["format", "table", "skip_bad_rows"]
                 .into_iter()
                 .all(is_same)
         })

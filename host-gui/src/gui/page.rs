@@ -2,52 +2,24 @@
 
 use std::sync::Arc;
 
-use anyhow::Result;
 use eframe::egui::{self, Label, RichText, ScrollArea, Ui, vec2};
 
+use super::answer::Answer;
 use super::export::{Content, Export};
-use super::job::Watcher;
 use super::plot::Plot;
-use super::{form, style, table, views};
-use crate::catalog::Catalog;
-use crate::figure::Figure;
-use crate::report::{Block, Report};
+use super::{style, table};
+use evstat_analysis::figure::Figure;
+use evstat_analysis::report::{Block, Report};
 
 /// A figure gets at least this width, if there is room.
 const FIGURE_WIDTH: f32 = 470.0;
 /// And each of its panels this.
 const PANEL_WIDTH: f32 = 360.0;
 
-/// A report, and what it answers.
-pub struct Answer {
-    /// The command line that gives it.
-    pub words: Vec<String>,
-    pub report: Report,
-    pub catalog: Option<Arc<Catalog>>,
-}
-
-impl Answer {
-    /// Answers a command line, whose catalog is already read.
-    pub fn of(words: Vec<String>, catalog: Arc<Catalog>, watcher: Watcher) -> Result<Self> {
-        let command = form::parse::<views::Words>(&words)?.command;
-        let question = command.question();
-        let mut report = question.shared().report();
-        report.wants_figures = true;
-        question.answer(
-            &catalog,
-            &question.shared().run.runner(watcher)?,
-            &mut report,
-        )?;
-        Ok(Self {
-            words,
-            report,
-            catalog: Some(catalog),
-        })
-    }
-}
-
 pub struct Page {
     pub answer: Arc<Answer>,
+    /// Its report, which names the window's fields.
+    shown: Arc<Report>,
     /// One for each figure.
     plots: Vec<Plot>,
 }
@@ -61,6 +33,7 @@ impl Page {
             .map(|_| Plot::default())
             .collect();
         Self {
+            shown: answer.report.spelled(&style::spell).into(),
             answer: answer.into(),
             plots,
         }
@@ -86,16 +59,16 @@ impl Page {
 
     /// Returns what the user asks to export.
     fn contents(&mut self, ui: &mut Ui) -> Option<Content> {
-        let answer = self.answer.clone();
-        let (blocks, figures) = (answer.report.blocks(), answer.report.figures());
+        let report = self.shown.clone();
+        let (blocks, figures) = (report.blocks(), report.figures());
         let lead = blocks
             .iter()
             .position(|block| matches!(block, Block::Finding(_)));
         if let Some(Block::Finding(text)) = lead.map(|lead| &blocks[lead]) {
             style::finding(ui, text);
         }
-        for warning in answer.report.warnings() {
-            style::warning(ui, warning);
+        for warning in report.warnings() {
+            style::warning(ui, warning.text());
         }
         ui.add_space(4.0);
         let others = (0..blocks.len()).filter(|&index| Some(index) != lead);
@@ -108,9 +81,8 @@ impl Page {
         let half = ui.available_width() / 2.0;
         let fits = |&index: &usize| figures[index].columns as f32 * PANEL_WIDTH <= half;
         let mut waiting: Vec<_> = (0..figures.len()).collect();
-        let is_split = half >= FIGURE_WIDTH
-            && waiting.iter().any(fits)
-            && !super::monitor::has_difference(&answer.report);
+        let is_split =
+            half >= FIGURE_WIDTH && waiting.iter().any(fits) && !table::has_difference(&report);
         let chosen = match is_split {
             false => show_text(ui),
             true => ui.columns_const(|[left, right]| {

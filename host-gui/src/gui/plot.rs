@@ -13,7 +13,7 @@ use eframe::egui::{
 
 use self::axes::Margins;
 use self::pane::{Gestures, Pane};
-use crate::figure::{Figure, Ink, Panel};
+use evstat_analysis::figure::{Figure, Ink, Panel};
 
 const HOW_TO_ZOOM: &str = match cfg!(target_os = "macos") {
     true => "Cmd+wheel or right-drag zooms, drag pans",

@@ -2,27 +2,27 @@
 
 use eframe::egui::{Context, Ui, vec2};
 
-use super::form::{self, Field};
+use super::form;
 use super::job::Job;
-use super::opened::{CATALOG_FLAGS, Choice, Opened};
+use super::opened::{CATALOG_FIELDS, Choice, Opened};
 use super::plot::Plot;
 use super::style;
-use crate::catalog::Role;
-use crate::catalog::clock::Clock;
-use crate::digits::{counted, grouped};
+use evstat_catalog::Role;
+use evstat_catalog::clock::Clock;
+use evstat_catalog::digits::{counted, grouped};
+use evstat_catalog::setting::Field;
 
 const TIMELINE_HEIGHT: f32 = 104.0;
 
-/// The flags that select by one column, with their labels and that column's role.
-pub const CUTS: [((&str, &str), Role); 6] = [
-    (("start", "Start"), Role::Time),
-    (("end", "End"), Role::Time),
-    (("gap", "Gaps"), Role::Time),
-    (("min-mag", "Least magnitude"), Role::Magnitude),
-    (("mc", "Complete from"), Role::Magnitude),
-    (("min-energy", "Least energy"), Role::Energy),
+/// The settings that concern one column, each with that column's role.
+pub const CUTS: [(&str, Role); 6] = [
+    ("start", Role::Time),
+    ("end", Role::Time),
+    ("gap", Role::Time),
+    ("min_mag", Role::Magnitude),
+    ("mc", Role::Magnitude),
+    ("min_energy", Role::Energy),
 ];
-pub const FILTERS: (&str, &str) = ("where", "Filters");
 
 pub struct Selector {
     /// The last selection that gave a catalog.
@@ -38,16 +38,16 @@ pub struct Selector {
 
 impl Selector {
     pub fn new(opened: Opened) -> Self {
-        let labels: Vec<_> = CUTS
+        let names: Vec<_> = CUTS
             .into_iter()
             .filter(|&(_, role)| opened.catalog.values(role).is_some())
-            .map(|(label, _)| label)
-            .chain([FILTERS])
+            .map(|(name, _)| name)
+            .chain(["where"])
             .collect();
         Self {
             draft: opened.choice.clone(),
             tried: opened.choice.clone(),
-            fields: form::fields(&CATALOG_FLAGS, &labels),
+            fields: form::pick(&CATALOG_FIELDS, &names),
             job: None,
             fault: None,
             plot: Plot::default(),

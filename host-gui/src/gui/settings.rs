@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use super::form::Form;
 use super::opened::Choice;
+use super::views::{self, Forms};
 use crate::output;
 
 const VERSION: u32 = 1;
@@ -20,8 +21,10 @@ pub struct Settings {
     pub theme: Theme,
     /// The latest first, each with its columns and selection.
     pub recent: Vec<Choice>,
-    /// The settings of the analyses.
+    /// The device's port or program. In a file without `views`, also the settings of every view.
     pub flags: Form,
+    /// The settings of each view.
+    views: Option<Forms>,
     /// What a later release has added is kept.
     #[serde(flatten)]
     unknown: serde_json::Map<String, serde_json::Value>,
@@ -42,6 +45,7 @@ impl Default for Settings {
             theme: Theme::System,
             recent: Vec::new(),
             flags: Form::default(),
+            views: None,
             unknown: serde_json::Map::new(),
         }
     }
@@ -89,12 +93,38 @@ impl Settings {
         })
     }
 
+    /// The settings of each view.
+    pub fn forms(&self) -> Forms {
+        self.views.clone().unwrap_or_else(|| {
+            let own = |view: views::View| {
+                (
+                    view.key.into(),
+                    self.flags.only(&views::fields_of(view.key)),
+                )
+            };
+            views::all().into_iter().map(own).collect()
+        })
+    }
+
+    /// Takes the forms' settings, but for those that fit one catalog only.
+    pub fn keep(&mut self, mut forms: Forms) {
+        views::forget_catalog(&mut forms);
+        let given = |mut forms: Forms| {
+            forms.retain(|_, form| *form != Form::default());
+            forms
+        };
+        let forms = given(forms);
+        if forms != given(self.forms()) {
+            self.views = Some(forms);
+        }
+    }
+
     /// A recent file that is opened anew keeps the corrections of how it is read.
     pub fn recall(&self, mut choice: Choice) -> Choice {
         let is_bare = choice.flags == Form::default();
         let mut recent = self.recent.iter();
         if let Some(known) = recent.find(|known| is_bare && known.files == choice.files) {
-            for flag in ["format", "table", "column", "time-unit", "date-order"] {
+            for flag in ["format", "table", "column", "time_unit", "date_order"] {
                 choice.flags.set(flag, known.flags.get(flag));
             }
         }

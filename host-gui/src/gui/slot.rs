@@ -3,9 +3,10 @@
 use anyhow::Result;
 use eframe::egui::{Context, Ui};
 
+use super::answer::Answer;
 use super::export::Export;
 use super::job::{Job, Watcher};
-use super::page::{Answer, Page};
+use super::page::Page;
 use super::style;
 
 #[derive(Default)]

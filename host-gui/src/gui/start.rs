@@ -4,7 +4,7 @@ use anyhow::Result;
 use eframe::egui::{Button, Grid, Label, RichText, ScrollArea, Ui};
 
 use super::browse::PathBox;
-use super::opened::{CATALOG_FLAGS, Choice};
+use super::opened::{CATALOG_FIELDS, Choice};
 use super::style;
 
 const WIDTH: f32 = 640.0;
@@ -84,7 +84,11 @@ fn contents(ui: &mut Ui, path: &mut PathBox, recent: &[Choice]) -> Option<Result
             if ui.link(name).on_hover_text(&files).clicked() {
                 chosen = Some(Ok(choice.clone()));
             }
-            let flags = choice.flags.words(CATALOG_FLAGS.get_arguments()).join(" ");
+            let flags = Vec::from_iter(CATALOG_FIELDS.iter().filter_map(|field| {
+                let text = choice.flags.get(field.name).replace('\n', ", ");
+                (!text.is_empty()).then(|| format!("{}: {text}", field.label))
+            }))
+            .join("; ");
             ui.add(Label::new(RichText::new(flags).weak()).truncate());
         });
     }

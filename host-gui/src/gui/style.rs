@@ -50,9 +50,20 @@ pub fn set_theme(ctx: &Context, theme: Theme) {
     });
 }
 
+/// The text with the settings that it names as the window labels them.
+pub fn spell(text: &str) -> String {
+    evstat_catalog::message::respell(text, &|remedy| {
+        let label = crate::command::FIELDS.get(remedy.setting)?.label;
+        Some(match remedy.value {
+            Some(value) => format!("\u{201c}{label}: {value}\u{201d}"),
+            None => format!("\u{201c}{label}\u{201d}"),
+        })
+    })
+}
+
 /// An error with its causes, as a sentence.
 pub fn sentence(error: &anyhow::Error) -> String {
-    let text = format!("{error:#}");
+    let text = spell(&format!("{error:#}"));
     let first_word = text.split(' ').next().unwrap_or_default();
     // A file's name keeps its case.
     match first_word.starts_with(|c: char| c.is_ascii_lowercase())

@@ -2,8 +2,7 @@
 
 use eframe::egui::{Align, Color32, Frame, Label, Layout, RichText, Slider, TextStyle, Ui, vec2};
 
-use super::monitor::DIFFERENT;
-use crate::report::Grid;
+use evstat_analysis::report::{Block, Grid, Report};
 
 const GAP: f32 = 12.0;
 const MARGIN: f32 = 4.0;
@@ -11,6 +10,20 @@ const MARGIN: f32 = 4.0;
 const NARROWEST_WRAP: f32 = 90.0;
 /// A longer table is shown in pages, which keeps a frame quick.
 const PAGE: usize = 50;
+
+/// Marks a row in which the two ends disagree.
+pub const DIFFERENT: &str = "DIFFERENT";
+
+/// Whether the report has a table of differences, whose long numbers need the whole width.
+pub fn has_difference(report: &Report) -> bool {
+    report.blocks().iter().any(|block| match block {
+        Block::Table(grid) => grid
+            .full_rows()
+            .nth(1)
+            .is_some_and(|row| row.contains(&DIFFERENT)),
+        _ => false,
+    })
+}
 
 pub fn show(ui: &mut Ui, grid: &Grid) {
     let rows = chosen_rows(ui, grid);

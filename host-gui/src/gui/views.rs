@@ -1,277 +1,141 @@
-//! The views, and the question that each one puts.
+//! The views and their tabs, as the registry describes them.
 
-use clap::CommandFactory as _;
+use std::collections::BTreeMap;
+use std::sync::LazyLock;
 
-use super::form::{self, Field, Form, Labels};
-use crate::analysis::directions::has_directions;
-use crate::analysis::quakes::Needs;
-use crate::catalog::{Catalog, Role};
-use crate::command::Command;
+use anyhow::Result;
+use evstat_analysis::registry::{ANALYSES, Entry, Question};
+use evstat_analysis::{RunSettings, Tab};
+use evstat_catalog::Catalog;
+use evstat_catalog::setting::{Field, Settings as _};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum View {
-    Overview,
-    Poisson,
-    Clustering,
-    Changes,
-    Declustering,
-    Sky,
-    Catalog,
-    Monitor,
+pub use evstat_analysis::View;
+
+use super::form::{self, Form};
+
+/// The one view that shows no analysis.
+pub const MONITOR: View = View {
+    key: "monitor",
+    title: "Monitor",
+    question: "The streaming detector, here or on a device",
+    place: u8::MAX,
+};
+
+/// Every tab, in the order of the views.
+pub static TASKS: LazyLock<Vec<Task>> = LazyLock::new(|| {
+    let of_entry = |entry: &'static Entry| {
+        entry
+            .about
+            .tabs
+            .iter()
+            .map(move |tab| Task::new(entry, tab))
+    };
+    let mut tasks = Vec::from_iter(ANALYSES.iter().flat_map(of_entry));
+    tasks.sort_by_key(|task| (task.tab.view.place, task.tab.place));
+    tasks
+});
+
+/// Every view, in order. A catalog opens on the first.
+pub fn all() -> Vec<View> {
+    let mut views = Vec::from_iter(TASKS.iter().map(|task| task.tab.view).chain([MONITOR]));
+    views.dedup();
+    views
 }
 
-/// Flags that fit one catalog only. They are cleared when another is opened, and not stored.
-pub const FLAGS_OF_ONE_CATALOG: [&str; 8] = [
-    "history-from",
-    "intervals",
-    "interval",
-    "widths",
-    "model",
-    "xmeff",
-    "exposure",
-    "sources",
-];
+/// The settings of each view, by its key.
+pub type Forms = BTreeMap<String, Form>;
 
-/// A command line without the program's name.
-#[derive(clap::Parser)]
-pub struct Words {
-    #[command(subcommand)]
-    pub command: Command,
+/// The fields of all of a view's tabs.
+pub fn fields_of(view: &str) -> Vec<Field> {
+    let tasks = TASKS.iter().filter(|task| task.tab.view.key == view);
+    tasks.flat_map(|task| task.fields.clone()).collect()
 }
 
-/// A question, with the settings that the window offers for it.
+/// Empties the fields that fit one catalog only.
+pub fn forget_catalog(forms: &mut Forms) {
+    for (view, form) in forms {
+        let fields = fields_of(view).into_iter();
+        fields
+            .filter(|field| field.is_of_one_catalog)
+            .for_each(|field| form.set(field.name, ""));
+    }
+}
+
+/// An analysis, with the settings that one tab offers for it.
 pub struct Task {
-    pub view: View,
-    pub title: &'static str,
-    command: &'static str,
+    pub tab: &'static Tab,
+    entry: &'static Entry,
     fields: Vec<Field>,
 }
 
-impl View {
-    pub const ALL: [(Self, &str, &str); 8] = [
-        (
-            Self::Overview,
-            "Overview",
-            "Every analysis that applies, and one verdict",
-        ),
-        (
-            Self::Poisson,
-            "Poisson tests",
-            "Are the events random at a steady rate?",
-        ),
-        (
-            Self::Clustering,
-            "Clustering",
-            "Do the events come in groups?",
-        ),
-        (
-            Self::Changes,
-            "Rate changes",
-            "When did the rate change, and how sure is that?",
-        ),
-        (
-            Self::Declustering,
-            "Declustering",
-            "Remove aftershocks, and test what is left",
-        ),
-        (Self::Sky, "Sky", "Do the directions cluster?"),
-        (Self::Catalog, "Catalog", "What the file holds"),
-        (
-            Self::Monitor,
-            "Monitor",
-            "The streaming detector, here or on a device",
-        ),
-    ];
-}
-
-const LEVEL: Labels = &[("alpha", "Level")];
-const SEED: Labels = &[("seed", "Seed")];
-const SIMULATIONS: Labels = &[("simulations", "Simulations")];
-const INTERVALS: Labels = &[("intervals", "Intervals"), ("interval", "Interval length")];
-const METHOD: Labels = &[("method", "Method")];
-const HISTORY: Labels = &[("history-from", "History from")];
-const EXPOSURE: Labels = &[("exposure", "Exposure")];
-const CHANGES: Labels = &[
-    ("max-changes", "Most changes"),
-    ("model", "Model shown"),
-    ("prior-shape", "Prior shape"),
-    ("prior-mean-ratio", "Prior mean ratio"),
-    ("sensitivity", "Try other priors"),
-    ("blocks", "Bayesian Blocks"),
-];
-const DECLUSTER: Labels = &[
-    ("windows", "Windows"),
-    ("distance-scale", "Distance scale"),
-    ("no-foreshock-rule", "No foreshock rule"),
-    ("foreshock-fraction", "Foreshock share"),
-    ("xmeff", "Cutoff, xmeff"),
-    ("tau-min", "Least look-ahead"),
-    ("tau-max", "Most look-ahead"),
-    ("probability", "Probability"),
-    ("xk", "Rise, xk"),
-    ("rfact", "Crack radii"),
-    ("epicentral-error", "Epicentre error"),
-    ("depth-error", "Depth error"),
-];
-const SPACETIME: Labels = &[("permutations", "Permutations"), ("quadrants", "Quadrants")];
-const SKY: Labels = &[
-    ("partitions", "Partitions"),
-    ("in-order", "In file order"),
-    ("split", "Split"),
-    ("sources", "Known sources"),
-    ("prior-odds", "Prior odds"),
-    ("frame", "Map coordinates"),
-    ("beside-isotropic", "Uniform samples"),
-];
-
-/// Every task. A view with several offers them as tabs.
-pub fn tasks() -> Vec<Task> {
-    let commands = Words::command();
-    let task = |view, title, command, labels: &[Labels]| {
-        let fields = commands
-            .find_subcommand(command)
-            .map(|found| form::fields(found, &labels.concat()));
-        Task {
-            view,
-            title,
-            command,
-            fields: fields.unwrap_or_default(),
-        }
-    };
-    let decluster = task(
-        View::Declustering,
-        "Decluster",
-        "decluster",
-        &[METHOD, HISTORY, DECLUSTER, INTERVALS, LEVEL, SEED],
-    );
-    let tests = [
-        HISTORY,
-        DECLUSTER,
-        INTERVALS,
-        SIMULATIONS,
-        SPACETIME,
-        LEVEL,
-        SEED,
-    ];
-    let mut kept = task(
-        View::Declustering,
-        "Test the kept events",
-        "compare",
-        &tests,
-    );
-    // The method is that of `decluster`, whose default is one method and not all.
-    kept.fields.splice(..0, decluster.fields.first().cloned());
-    vec![
-        task(
-            View::Overview,
-            "Overview",
-            "analyze",
-            &[
-                EXPOSURE,
-                METHOD,
-                HISTORY,
-                &CHANGES[..1],
-                SIMULATIONS,
-                LEVEL,
-                SEED,
-            ],
-        ),
-        task(
-            View::Poisson,
-            "Poisson tests",
-            "test",
-            &[INTERVALS, SIMULATIONS, LEVEL, SEED],
-        ),
-        task(
-            View::Clustering,
-            "Clustering",
-            "ripley",
-            &[&[("widths", "Widths")], SIMULATIONS, SEED],
-        ),
-        task(View::Changes, "Rate changes", "changes", &[CHANGES, SEED]),
-        decluster,
-        kept,
-        task(View::Declustering, "Compare the methods", "compare", &tests),
-        task(
-            View::Declustering,
-            "Space-time test of all events",
-            "spacetime",
-            &[SPACETIME, LEVEL, SEED],
-        ),
-        task(View::Sky, "Sky", "sky", &[EXPOSURE, SKY, LEVEL, SEED]),
-        task(View::Catalog, "Catalog", "info", &[]),
-    ]
+/// An analysis that is ready to run.
+pub struct Request {
+    pub question: Box<dyn Question>,
+    pub run: RunSettings,
 }
 
 impl Task {
-    fn method_field(&self) -> Option<&Field> {
-        self.fields.iter().find(|field| field.flag == "method")
-    }
-
-    /// The fields that bear on this catalog and the chosen method.
-    pub fn fields(&self, catalog: &Catalog, form: &Form) -> Vec<Field> {
-        let method = self.method_field().map(|field| form.value_of(field));
-        let uses = |test: fn(&str) -> bool| method.as_deref().is_none_or(test);
-        let applies = |field: &&Field| match field.flag.as_str() {
-            "max-changes" | "simulations" => catalog.span().is_some(),
-            "exposure" => has_directions(catalog),
-            "method" => Needs::Declustering.met_by(catalog),
-            "history-from" => {
-                catalog.selection.start.is_some()
-                    && Needs::Declustering.met_by(catalog)
-                    && uses(|method| method != "detest")
-            }
-            "windows" | "distance-scale" => uses(|method| method.starts_with("gk-")),
-            "intervals" | "interval" | "alpha" | "seed" if self.command == "decluster" => {
-                uses(|method| method == "detest")
-            }
-            "no-foreshock-rule" => uses(|method| method == "gk-mainshock"),
-            "foreshock-fraction" => uses(|method| method == "gk-largest-first"),
-            flag if DECLUSTER.iter().any(|known| known.0 == flag) => {
-                uses(|method| method == "reasenberg")
-            }
-            _ => true,
-        };
-        self.fields.iter().filter(applies).cloned().collect()
-    }
-
-    /// The command line, from the words that choose the catalog.
-    pub fn words(&self, catalog_words: Vec<String>, catalog: &Catalog, form: &Form) -> Vec<String> {
-        let mut form = form.clone();
-        if let Some(field) = self.method_field().filter(|_| self.command == "compare") {
-            form.set("method", form.value_of(field));
+    fn new(entry: &'static Entry, tab: &'static Tab) -> Self {
+        let is_offered = |field: &Field| !field.is_delivery && !tab.hidden.contains(&field.name);
+        let mut fields = (entry.new)().fields();
+        if let Some(names) = tab.only {
+            fields = form::pick(&fields, names);
         }
-        [
-            vec![self.command.into()],
-            catalog_words,
-            form.words_of(&self.fields(catalog, &form)),
-        ]
-        .concat()
+        // An analysis without settings draws no random numbers either.
+        if !fields.is_empty() {
+            fields.extend(RunSettings::default().fields());
+        }
+        fields.retain(is_offered);
+        for field in &mut fields {
+            let own = tab.defaults.iter().find(|(name, _)| *name == field.name);
+            field.default = own.map(|(_, text)| (*text).into()).or(field.default.take());
+        }
+        Self { tab, entry, fields }
+    }
+
+    /// What the form says of these fields, or else the tab does.
+    fn given(&self, form: &Form, fields: &[Field]) -> Form {
+        let mut given = form.only(fields);
+        for &(name, text) in self.tab.defaults {
+            if given.get(name).is_empty() {
+                given.set(name, text);
+            }
+        }
+        given
+    }
+
+    /// The fields that bear on this catalog, given the others.
+    pub fn fields(&self, catalog: &Catalog, form: &Form) -> Vec<Field> {
+        let mut question = (self.entry.new)();
+        // A wrong value is reported when it is used.
+        let _ = self.given(form, &self.fields).fill(&mut *question);
+        let used = self
+            .fields
+            .iter()
+            .filter(|field| question.bears_on(field, catalog));
+        used.cloned().collect()
+    }
+
+    pub fn request(&self, catalog: &Catalog, form: &Form) -> Result<Request> {
+        let fields = self.fields(catalog, form);
+        let (given, mut question) = (self.given(form, &fields), (self.entry.new)());
+        let mut run = RunSettings::default();
+        given.fill(&mut *question)?;
+        given.fill(&mut run)?;
+        given.check(&fields)?;
+        Ok(Request { question, run })
+    }
+
+    /// The command line of that request, from the words that choose the catalog.
+    pub fn words(&self, catalog_words: Vec<String>, catalog: &Catalog, form: &Form) -> Vec<String> {
+        let fields = self.fields(catalog, form);
+        let own = self.given(form, &fields).words(&fields);
+        [vec![self.entry.about.name.into()], catalog_words, own].concat()
     }
 
     /// What the catalog lacks for this task, as a sentence.
     pub fn lack(&self, catalog: &Catalog) -> Option<String> {
-        let roles: &[Role] = match self.command {
-            "info" => &[],
-            "analyze" | "sky" if has_directions(catalog) => &[],
-            "sky" => return Some("This view needs directions on the sky, and the catalog has no right ascensions and declinations, nor galactic coordinates.".into()),
-            "spacetime" => &[Role::Time, Role::Latitude, Role::Longitude],
-            "decluster" | "compare" => &[Role::Time, Role::Latitude, Role::Longitude, Role::Magnitude],
-            _ => &[Role::Time],
-        };
-        lack_of(roles, catalog)
+        let lack = self.entry.about.needs.lack(catalog)?;
+        Some(format!("This view needs {lack}."))
     }
-}
-
-/// A sentence that names those of the roles that the catalog lacks.
-fn lack_of(roles: &[Role], catalog: &Catalog) -> Option<String> {
-    let missing = roles.iter().filter(|&&role| catalog.values(role).is_none());
-    let missing: Vec<_> = missing.map(|role| format!("{role}s")).collect();
-    let missing: Vec<_> = missing.iter().map(String::as_str).collect();
-    (!missing.is_empty()).then(|| {
-        format!(
-            "This view needs {}, which the catalog lacks.",
-            crate::digits::listed(&missing)
-        )
-    })
 }

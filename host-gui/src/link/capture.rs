@@ -8,7 +8,7 @@ use anyhow::{Context as _, Result, bail, ensure};
 use evstat_core::wire::Decoder;
 
 use super::{Checker, Outcome};
-use crate::analysis::runner::{Cancelled, Observer};
+use evstat_analysis::runner::{Cancelled, Observer};
 
 const MAGIC: &[u8] = b"evstat capture ";
 const VERSION: &[u8] = b"1\n";

@@ -6,7 +6,7 @@ use evstat_core::stream::{Alarm, Config};
 use evstat_core::wire::{Answer, Request, Status};
 use serde::Serialize;
 
-use crate::digits::grouped;
+use evstat_catalog::digits::grouped;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "snake_case")]

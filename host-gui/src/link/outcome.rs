@@ -6,9 +6,10 @@ use evstat_core::wire::{Hello, Request};
 use serde::Serialize;
 
 use super::difference::{Difference, Kind, Mismatch};
-use crate::analysis::runner::Cancelled;
-use crate::analysis::watch::Trace;
-use crate::digits::counted;
+use evstat_analysis::runner::Cancelled;
+use evstat_analysis::watch::Trace;
+use evstat_catalog::digits::counted;
+use evstat_catalog::{Warning, warning};
 
 /// The alarms of both ends at one input, in ticks.
 #[derive(Clone, Copy, Debug)]
@@ -137,7 +138,7 @@ impl Outcome {
         format!("{count}.{rest}\n{}", first.finding())
     }
 
-    pub fn warnings(&self) -> Vec<String> {
+    pub fn warnings(&self) -> Vec<Warning> {
         let counts = [
             (
                 self.damaged_frames,
@@ -171,17 +172,31 @@ impl Outcome {
                 ", as the run's start or earlier inputs are missing",
             ),
         ];
-        let counts = counts.into_iter().filter(|&(count, ..)| count > 0);
-        let mut warnings: Vec<_> = counts
-            .map(|(count, noun, before, after)| {
-                format!("{before} {}{after}.", counted(count, noun))
-            })
-            .collect();
+        let codes = [
+            "damaged_frames",
+            "damaged_frames",
+            "unknown_frames",
+            "queue_overflows",
+            "device_reset",
+            "unchecked_inputs",
+        ];
+        let counts = counts
+            .into_iter()
+            .zip(codes)
+            .filter(|&((count, ..), _)| count > 0);
+        let mut warnings = Vec::from_iter(counts.map(|((count, noun, before, after), code)| {
+            Warning::new(code, format!("{before} {}{after}.", counted(count, noun)))
+        }));
         if self.is_cut_off {
-            warnings.push("The capture is cut off; its last frames were not checked.".into());
+            warnings.push(warning!(
+                "cut_off",
+                "The capture is cut off; its last frames were not checked."
+            ));
         }
         let stopped = self.stopped_by.iter();
-        warnings.extend(stopped.map(|cause| format!("The check stopped early: {cause}.")));
+        warnings.extend(
+            stopped.map(|cause| warning!("stopped_early", "The check stopped early: {cause}.")),
+        );
         warnings
     }
 }

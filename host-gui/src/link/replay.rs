@@ -6,8 +6,8 @@ use evstat_core::wire::{Input, MAX_INPUTS, Message, Request, Source};
 
 use super::difference::Kind;
 use super::{Difference, Outcome, Session, Upload};
-use crate::analysis::watch::{Fate, Plan, Sequencer};
-use crate::catalog::feed::Recording;
+use evstat_analysis::watch::{Fate, Plan, Sequencer};
+use evstat_catalog::feed::Recording;
 
 /// How often the same inputs are sent before the line counts as broken.
 const ATTEMPTS: usize = 4;
@@ -49,8 +49,8 @@ impl Replay {
         let (mut inputs, mut lines) = (Vec::new(), Vec::new());
         for &(line, row) in &recording.rows {
             match sequencer.row(row, &mut inputs) {
-                Fate::Backward => bail!("line {line}: its bin has passed: check --counts"),
-                Fate::TooFar => bail!("line {line}: the time is too far ahead: raise --resolution"),
+                Fate::Backward => bail!("line {line}: its bin has passed: check `counts`"),
+                Fate::TooFar => bail!("line {line}: the time is too far ahead: raise `resolution`"),
                 _ => lines.resize(inputs.len(), line),
             }
         }

@@ -4,10 +4,10 @@ use anyhow::{Result, bail};
 use evstat_core::stream::Config;
 use evstat_core::wire::{Hello, Source};
 
-use crate::analysis::watch::{Plan, Settings, Timebase};
-use crate::catalog::clock::{Clock, TimeUnit};
-use crate::catalog::feed::{RowKind, Shape};
-use crate::usage::Usage;
+use evstat_analysis::watch::{Plan, Settings, Timebase};
+use evstat_catalog::clock::{Clock, TimeUnit};
+use evstat_catalog::feed::{RowKind, Shape};
+use evstat_catalog::message::Usage;
 
 /// The span at which a clock shows milliseconds.
 const SPAN: f64 = 2.0;
@@ -49,7 +49,7 @@ impl Scale {
     pub fn config(self, settings: Settings) -> Result<Config> {
         if settings.bin.is_some() {
             bail!(Usage(
-                "--counts is for a catalog, not a device's own events: leave it out".into()
+                "`counts` is for a catalog, not a device's own events: leave it out".into()
             ));
         }
         let shape = Shape {

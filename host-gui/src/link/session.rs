@@ -8,7 +8,7 @@ use evstat_core::wire::{Decoder, Encoder, Hello, MAX_FRAME_LEN, Message, Source}
 
 use super::capture::{Recorder, Sender};
 use super::{Checker, Transport};
-use crate::analysis::runner::{Cancelled, Observer};
+use evstat_analysis::runner::{Cancelled, Observer};
 
 /// The wait for a reply before the host asks again. It doubles each time.
 const FIRST_PATIENCE: Duration = Duration::from_millis(500);
@@ -190,15 +190,15 @@ impl<'a> Session<'a> {
         let limit = limit.as_secs_f64();
         match (self.frames, self.bytes) {
             (0, 0) => anyhow!(
-                "the device was silent for {limit} s: check that it runs, or raise --timeout"
+                "the device was silent for {limit} s: check that it runs, or raise `timeout`"
             ),
             (0, _) => anyhow!(
-                "the device sent no valid frame in {limit} s, only noise: check --baud, and that \
+                "the device sent no valid frame in {limit} s, only noise: check `baud`, and that \
                  it speaks evstat's protocol"
             ),
             _ => anyhow!(
                 "the device gave no answer for {limit} s after {} inputs: check that it still \
-                 runs, or raise --timeout",
+                 runs, or raise `timeout`",
                 self.checker.status().inputs
             ),
         }

@@ -5,9 +5,9 @@ use evstat_core::sky::Exposure;
 use evstat_core::wire::{MAX_QUAKES, MAX_VALUES, Message, Request, TableId};
 
 use super::{Outcome, Session};
-use crate::analysis::directions::{Directions, directions, has_directions};
-use crate::analysis::quakes::{Needs, QuakeCatalog};
-use crate::catalog::Catalog;
+use evstat_analysis::directions::{Directions, directions, has_directions};
+use evstat_analysis::quakes::{QuakeCatalog, QuakeColumns};
+use evstat_catalog::Catalog;
 
 /// Gardner & Knopoff's windows as formulas, which take the most arithmetic.
 const GK_FORMULA: u8 = 1;
@@ -24,7 +24,7 @@ pub struct Upload {
 impl Upload {
     /// The latest earthquakes, if the catalog has places.
     pub fn of_quakes(catalog: &Catalog, seed: u64) -> Result<Option<Self>> {
-        let most = [Needs::Declustering, Needs::Places]
+        let most = [QuakeColumns::Declustering, QuakeColumns::Places]
             .into_iter()
             .find(|needs| needs.met_by(catalog));
         let Some(needs) = most else {
@@ -37,7 +37,7 @@ impl Upload {
         let values: Vec<_> = rows.collect();
         let table = TableId::of(&values);
         let mut requests = Vec::new();
-        if needs == Needs::Declustering {
+        if needs == QuakeColumns::Declustering {
             requests.push(Request::Decluster {
                 table,
                 windows: GK_FORMULA,
@@ -66,7 +66,7 @@ impl Upload {
         for (direction, &event) in directions.iter().zip(&events).skip(first) {
             if exposure.at(direction.dec()) <= 0.0 {
                 bail!(
-                    "{} lies where the exposure is zero: check --exposure",
+                    "{} lies where the exposure is zero: check `exposure`",
                     catalog.event_name(event)
                 );
             }

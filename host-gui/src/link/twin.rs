@@ -7,7 +7,7 @@ use evstat_core::Error;
 use evstat_core::stream::{Alarm, Config, Detector, Ring};
 use evstat_core::wire::{Answer, Hello, Input, Refusal, Request, Status};
 
-use crate::analysis::watch::Trace;
+use evstat_analysis::watch::Trace;
 
 const LARGEST_RING: usize = 16_384;
 /// The scratch lengths to try in turn, as powers of two.
@@ -136,7 +136,7 @@ impl Twin {
         }
         ensure!(
             self.window_events.min(self.ring_capacity) <= LARGEST_RING,
-            "evstat recomputes batch methods on at most {LARGEST_RING} events: add --no-batch"
+            "evstat recomputes batch methods on at most {LARGEST_RING} events: add `no_batch`"
         );
         let mut ring = Box::new(Ring::<LARGEST_RING>::new());
         for input in &self.window {

@@ -7,6 +7,7 @@ mod ripley;
 mod sky;
 mod spacetime;
 mod stream;
+#[cfg(feature = "window")]
 mod window;
 
 use std::process::ExitCode;
@@ -20,6 +21,7 @@ fn main() -> ExitCode {
         Some("sky") => sky::run,
         Some("spacetime") => spacetime::run,
         Some("stream") => stream::run,
+        #[cfg(feature = "window")]
         Some("window") => window::run,
         _ => {
             eprintln!("usage: evstat-bench NAME [ARGUMENTS]; tests/benches/run calls it");

@@ -12,6 +12,7 @@ mod earthquakes;
 mod false_alarms;
 mod formats;
 mod instrument;
+mod library;
 mod magnitudes;
 mod output;
 mod plots;
@@ -25,4 +26,5 @@ mod simulate;
 mod sky;
 mod stable;
 mod watch;
+#[cfg(feature = "window")]
 mod window;

@@ -5,9 +5,9 @@ use evstat_core::simulate::{Etas, EtasEvent};
 use evstat_core::{Error, Quake};
 
 use super::{Common, list};
-use crate::catalog::calendar::SECONDS_PER_DAY;
-use crate::digits::grouped;
-use crate::usage::Usage;
+use evstat_catalog::calendar::SECONDS_PER_DAY;
+use evstat_catalog::digits::grouped;
+use evstat_catalog::message::Usage;
 
 /// The events are held in memory, to be sorted.
 const MOST_EVENTS: usize = 10_000_000;

@@ -5,8 +5,8 @@ use std::path::PathBuf;
 use anyhow::{Context as _, Result};
 use evstat_core::simulate::{CosmicRays, Sky};
 
-use crate::analysis::exposure::ExposureChoice;
-use crate::analysis::mock::{Model, Population, SourceList};
+use evstat_analysis::exposure::ExposureChoice;
+use evstat_analysis::mock::{Model, Population, SourceList};
 
 #[derive(clap::Args)]
 #[command(allow_negative_numbers = true)]

@@ -7,9 +7,9 @@ use anyhow::Result;
 use serde_json::Value;
 
 use super::models::InstrumentFlags;
-use crate::analysis::mock::{Draw, Model};
 use crate::output;
-use crate::report::Report;
+use evstat_analysis::mock::{Draw, Model};
+use evstat_analysis::report::Report;
 
 // The flags of both kinds.
 #[derive(clap::Args)]
@@ -44,7 +44,7 @@ pub fn run(model: &Model, common: &Common) -> Result<()> {
     )?;
     let mut report = Report::default();
     report.warn_all(list.iter().flat_map(|list| &list.warnings));
-    report.print_warnings();
+    crate::cli::print::print_warnings(&report);
 
     let draw = Draw {
         events: common.events as usize,

@@ -3,14 +3,14 @@
 use anyhow::Result;
 
 use super::session::{plot, print, say};
-use crate::analysis::runner::Cancelled;
-use crate::analysis::watch::Timebase as _;
 use crate::cli::device::Interruptible;
 use crate::cli::print::warn;
 use crate::command::watch::{Args, News};
-use crate::digits::counted;
-use crate::figure;
 use crate::link::{Outcome, Scale};
+use evstat_analysis::figure;
+use evstat_analysis::runner::Cancelled;
+use evstat_analysis::watch::Timebase as _;
+use evstat_catalog::digits::counted;
 
 pub fn run(args: &Args) -> Result<()> {
     let observer = Interruptible::default();
@@ -25,7 +25,7 @@ pub fn run(args: &Args) -> Result<()> {
         Ok(())
     });
     let outcome = &session.checker.outcome;
-    outcome.warnings().iter().for_each(|warning| warn(warning));
+    outcome.warnings().iter().for_each(warn);
     // What was seen is worth its figure even if the line broke.
     let scale = Scale::of(outcome.hello.as_ref());
     let plotted = plot(args, || {
@@ -57,7 +57,7 @@ fn publish(outcome: &mut Outcome, json: bool, alarms: &mut usize) -> Result<()> 
         })?;
     }
     for difference in outcome.differences.drain(..) {
-        warn(&difference.finding());
+        warn(difference.finding());
     }
     Ok(())
 }

@@ -5,16 +5,16 @@ use std::time::{Duration, Instant};
 
 use anyhow::{Context as _, Result, ensure};
 
-use crate::analysis::watch::{Alarm, Fate, Watch, Withdrawn, far_last_row};
-use crate::catalog::clock::Clock;
-use crate::catalog::feed::{Line, Shape};
-use crate::catalog::precise::Precise;
 use crate::cli::print::{warn, wrap};
 use crate::command::watch::Args;
-use crate::digits::counted;
-use crate::figure::{self, Figure};
 use crate::output;
-use crate::report::Report;
+use evstat_analysis::figure::{self, Figure};
+use evstat_analysis::report::Report;
+use evstat_analysis::watch::{Alarm, Fate, Watch, Withdrawn, far_last_row};
+use evstat_catalog::clock::Clock;
+use evstat_catalog::digits::counted;
+use evstat_catalog::feed::{Line, Shape};
+use evstat_catalog::precise::Precise;
 
 const SAVE_EVERY: Duration = Duration::from_secs(5);
 
@@ -61,18 +61,14 @@ impl<'a> Session<'a> {
     }
 
     /// States the settings. Saving now shows at once if the state cannot be written.
-    pub fn open(&mut self, shape: &Shape, warning: Option<String>) -> Result<()> {
+    pub fn open(&mut self, shape: &Shape, warning: Option<evstat_catalog::Warning>) -> Result<()> {
         self.save()?;
-        shape
-            .warnings
-            .iter()
-            .chain(&warning)
-            .for_each(|warning| warn(warning));
+        shape.warnings.iter().chain(&warning).for_each(warn);
         say(
             self.args.json,
             &format!(
                 "{}: {}",
-                output::terminal::escape(&shape.name),
+                evstat_analysis::terminal::escape(&shape.name),
                 self.watch.plan.description(self.clock)
             ),
         )
@@ -118,14 +114,14 @@ impl<'a> Session<'a> {
         }
         if fate == Fate::Seen && std::mem::take(&mut self.warn_of_seen) {
             let latest = self.clock.time(self.latest().unwrap_or_default().high);
-            warn(&format!(
+            warn(format!(
                 "Passing over the rows up to {latest}, which the state has reached. If that time \
                  is wrong, remove the state."
             ));
         }
         if self.warn_of_ties && self.watch.sequencer.is_tied() {
             self.warn_of_ties = false;
-            warn(&format!(
+            warn(format!(
                 "Line {number} ties with the one before. If the times are rounded, give their \
                  step as --resolution, or ties will read as bursts."
             ));
@@ -152,14 +148,14 @@ impl<'a> Session<'a> {
             "no line could be used: see the warnings above"
         );
         // A later run may yet show the last time to be wrong.
-        let is_final = end.is_some() || self.args.state.is_none();
+        let is_final = end.is_some() || self.args.continuity.state.is_none();
         if let Some(time) = self.watch.unconfirmed() {
             let fate = if is_final {
                 ""
             } else {
                 " It waits in the state for a later row."
             };
-            warn(&(far_last_row(time, self.clock) + fate));
+            warn(format!("{}{fate}", far_last_row(time, self.clock)));
         }
         if is_final {
             self.watch.finish(end, &mut self.alarms)?;
@@ -167,7 +163,7 @@ impl<'a> Session<'a> {
         }
         self.save()?;
         if refused > 0 {
-            warn(&format!("Skipped {}.", counted(refused, "line")));
+            warn(format!("Skipped {}.", counted(refused, "line")));
         }
         self.watch.warning().inspect(|warning| warn(warning));
         let alarms = counted(self.tally.alarms, "alarm");
@@ -206,17 +202,17 @@ impl<'a> Session<'a> {
                 false => alarm.finding(self.clock),
             })?;
         }
-        if self.args.state.is_some() {
+        if self.args.continuity.state.is_some() {
             self.unsaved_since.get_or_insert_with(Instant::now);
         }
         self.save_if_due()
     }
 
     fn save(&mut self) -> Result<()> {
-        let Some(path) = &self.args.state else {
+        let Some(path) = &self.args.continuity.state else {
             return Ok(());
         };
-        let text = self.watch.save(&self.args.input.selection())?;
+        let text = self.watch.save(self.args.input.selection())?;
         self.unsaved_since = None;
         output::write(Some(path), &[], |out| Ok(out.write_all(text.as_bytes())?))
     }
@@ -239,7 +235,7 @@ impl<'a> Session<'a> {
 
     fn refuse(&mut self, reason: &str) {
         self.tally.refused += 1;
-        warn(&format!("Skipped {reason}."));
+        warn(format!("Skipped {reason}."));
     }
 }
 

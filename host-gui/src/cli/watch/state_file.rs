@@ -6,9 +6,9 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context as _, Result, bail};
 
-use crate::analysis::watch::SavedWatch;
 use crate::cli::print::warn;
-use crate::usage::Usage;
+use evstat_analysis::watch::SavedWatch;
+use evstat_catalog::message::Usage;
 
 /// A state file is a few kilobytes; more is some other file.
 const STATE_LIMIT: u64 = 1 << 20;
@@ -50,7 +50,7 @@ impl Lock {
                     "it is in use by another evstat watch: stop that one, or give --state another \
                      name"
                 ),
-                Err(TryLockError::Error(error)) => warn(&format!(
+                Err(TryLockError::Error(error)) => warn(format!(
                     "The state cannot be locked ({error}): make sure that no other watch uses it."
                 )),
                 // The watcher before has just ended, and removed the file.

@@ -4,12 +4,12 @@ use anyhow::Result;
 use evstat_core::stream;
 use serde_json::{Value, json};
 
-use crate::analysis::watch::Timebase;
-use crate::catalog::clock::Clock;
-use crate::digits::{counted, significant};
-use crate::figure;
 use crate::link::{Batch, BatchCheck, Outcome, Scale};
-use crate::report::{Grid, Report};
+use evstat_analysis::figure;
+use evstat_analysis::report::{Grid, Report};
+use evstat_analysis::watch::Timebase;
+use evstat_catalog::clock::Clock;
+use evstat_catalog::digits::{counted, significant};
 
 /// The text shows this many alarms, and this many differences.
 const SHOWN: usize = 10;
@@ -42,10 +42,7 @@ impl Check {
             clock,
             base,
         } = self;
-        outcome
-            .warnings()
-            .into_iter()
-            .for_each(|warning| report.warn(warning));
+        report.warn_all(outcome.warnings());
         report.section("crosscheck", &section(outcome, &**base))?;
         report.draw(|| figure::stream::detector(outcome.trace.as_ref()?, &**base, *clock));
         if let Some(hello) = &outcome.hello {

@@ -6,7 +6,7 @@ use evstat_core::wire::Source;
 use super::Args;
 use crate::command::device::Operator;
 use crate::link::{Outcome, Scale, Session};
-use crate::usage::Usage;
+use evstat_catalog::message::Usage;
 
 /// What there is to tell of a device.
 pub enum News<'a> {
@@ -23,10 +23,13 @@ impl Args {
         operator: &'a dyn Operator,
         keeps_trace: bool,
     ) -> Result<Session<'a>> {
-        if !self.input.is_empty() || self.state.is_some() || self.live.is_some() {
+        if !self.input.is_empty()
+            || self.continuity.state.is_some()
+            || self.continuity.live.is_some()
+        {
             bail!(Usage(
-                "a device has its own events and state: leave out the catalog and its flags, --state and \
-                 --live"
+                "a device has its own events and state: leave out the catalog and its flags, `state` and \
+                 `live`"
                     .into()
             ));
         }
@@ -56,7 +59,7 @@ impl Args {
                 let heading = match &outcome.hello {
                     Some(hello) if hello.source == Source::Host => format!(
                         "{} waits for a host's events. To start its sensor, give a setting such as \
-                     --false-alarm-every.",
+                     `false_alarm_every`.",
                         hello.board.escape_debug()
                     ),
                     Some(hello) => format!(

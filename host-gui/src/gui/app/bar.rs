@@ -6,7 +6,7 @@ use super::App;
 use crate::command;
 use crate::gui::page::Page;
 use crate::gui::settings::Theme;
-use crate::gui::views::View;
+use crate::gui::views::{self, MONITOR};
 use crate::gui::{export, style};
 
 impl App {
@@ -23,12 +23,12 @@ impl App {
     }
 
     fn show_tabs(&mut self, ui: &mut Ui) {
-        let views = View::ALL.map(|(view, title, about)| (Some(view), title, about));
+        let views = (views::all().into_iter()).map(|view| (Some(view), view.title, view.question));
         for (view, title, about) in [(None, "Open", "Choose a catalog")]
             .into_iter()
             .chain(views)
         {
-            let is_open = self.desk.is_some() || matches!(view, None | Some(View::Monitor));
+            let is_open = self.desk.is_some() || view.is_none_or(|view| view == MONITOR);
             let tab = ui.add_enabled(
                 is_open,
                 Button::selectable(self.view == view && self.import.is_none(), title),
@@ -62,7 +62,7 @@ impl App {
 
     fn page(&self) -> Option<&Page> {
         match self.view.filter(|_| self.import.is_none())? {
-            View::Monitor => self.monitor.page(),
+            MONITOR => self.monitor.page(),
             view => self.desk.as_ref()?.page(view),
         }
     }

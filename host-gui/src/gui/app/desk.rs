@@ -2,18 +2,19 @@
 
 use eframe::egui::{Button, Label, RichText, Ui};
 
+use crate::gui::answer::Answer;
 use crate::gui::export::Export;
 use crate::gui::form::Form;
 use crate::gui::opened::Opened;
-use crate::gui::page::{Answer, Page};
+use crate::gui::page::Page;
 use crate::gui::selection::Selector;
 use crate::gui::slot::Slot;
 use crate::gui::style;
-use crate::gui::views::{self, Task, View};
+use crate::gui::views::{TASKS, Task, View};
 
 pub struct Desk {
     selector: Selector,
-    tasks: Vec<(Task, Slot)>,
+    tasks: Vec<(&'static Task, Slot)>,
     /// The chosen task of a view that has several.
     tab: usize,
     /// A task to run as soon as the events are selected.
@@ -22,9 +23,7 @@ pub struct Desk {
 
 impl Desk {
     pub fn new(opened: Opened) -> Self {
-        let tasks = views::tasks()
-            .into_iter()
-            .map(|task| (task, Slot::default()));
+        let tasks = TASKS.iter().map(|task| (task, Slot::default()));
         Self {
             selector: Selector::new(opened),
             tasks: tasks.collect(),
@@ -53,7 +52,7 @@ impl Desk {
     }
 
     fn tabs_of(&self, view: View) -> impl Iterator<Item = usize> {
-        (0..self.tasks.len()).filter(move |&index| self.tasks[index].0.view == view)
+        (0..self.tasks.len()).filter(move |&index| self.tasks[index].0.tab.view == view)
     }
 
     fn task_of(&self, view: View) -> Option<usize> {
@@ -89,20 +88,21 @@ impl Desk {
         }
         let buttons = ui.horizontal(|ui| {
             let run = style::action(ui, "Run", true);
-            let is_usual = fields.iter().all(|field| form.get(&field.flag).is_empty());
+            let is_usual = fields.iter().all(|field| form.get(field.name).is_empty());
             if !is_usual && ui.button("Usual settings").clicked() {
-                fields.iter().for_each(|field| form.set(&field.flag, ""));
+                fields.iter().for_each(|field| form.set(field.name, ""));
             }
             run.on_hover_text("Analyse with these settings, as Enter in a field does")
                 .clicked()
         });
-        if form.show(ui, task.title, &fields).entered || buttons.inner {
+        if form.show(ui, task.tab.title, &fields).entered || buttons.inner {
             self.due = Some(index);
         }
     }
 
     pub fn show(&mut self, ui: &mut Ui, view: View, form: &Form, export: &mut Option<Export>) {
-        if view != View::Sky {
+        // Directions are not chosen by their times.
+        if view.key != "sky" {
             self.selector.show_timeline(ui);
         }
         self.show_tabs(ui, view, form);
@@ -142,7 +142,7 @@ impl Desk {
         ui.horizontal(|ui| {
             for index in tabs {
                 let (task, slot) = &self.tasks[index];
-                let tab = Button::new(task.title).selected(shown == Some(index));
+                let tab = Button::new(task.tab.title).selected(shown == Some(index));
                 if ui.add(tab).clicked() {
                     let is_current = slot
                         .page
@@ -165,10 +165,11 @@ impl Desk {
         // A selection that failed shows its fault in the side panel.
         if self.selector.is_settled() {
             let (words, catalog) = (self.words(index, form), self.opened().catalog.clone());
+            let request = self.tasks[index].0.request(&catalog, form);
             self.tasks[index]
                 .1
                 .run(ui.ctx(), words, move |words, watcher| {
-                    Answer::of(words, catalog, watcher)
+                    Answer::of(&request?, words, catalog, watcher)
                 });
             ui.ctx().request_repaint();
         }

@@ -3,23 +3,10 @@
 use anyhow::Result;
 
 use crate::command::crosscheck::{Check, result};
-use crate::digits::grouped;
+use crate::gui::table::DIFFERENT;
 use crate::link::{AlarmPair, Batch, Mismatch};
-use crate::report::{Block, Grid, Report};
-
-/// Marks a row in which the two ends disagree.
-pub const DIFFERENT: &str = "DIFFERENT";
-
-/// Whether the report has a table of differences, whose long numbers need the whole width.
-pub fn has_difference(report: &Report) -> bool {
-    report.blocks().iter().any(|block| match block {
-        Block::Table(grid) => grid
-            .full_rows()
-            .nth(1)
-            .is_some_and(|row| row.contains(&DIFFERENT)),
-        _ => false,
-    })
-}
+use evstat_analysis::report::{Grid, Report};
+use evstat_catalog::digits::grouped;
 
 pub fn report(mut check: Check, finding: &str) -> Result<Report> {
     check.describe()?;

@@ -1,16 +1,17 @@
-//! What the Monitor can do, and the command line of each.
+//! What the Monitor can do, and the settings of each.
 
-use clap::CommandFactory as _;
+use anyhow::Result;
+use evstat_catalog::Role;
+use evstat_catalog::setting::{Field, Settings as _};
 
-use crate::catalog::Role;
-use crate::command::{crosscheck, watch};
-use crate::gui::form::{self, Field, Form, Labels};
+use crate::command::crosscheck::{self, Scope};
+use crate::command::{FIELDS, watch};
+use crate::gui::form::{self, Form};
 use crate::gui::opened::Opened;
 use crate::gui::slot::Slot;
 
-/// A command line without the program's name.
-#[derive(clap::Parser)]
-pub enum Words {
+/// Work that is ready to run.
+pub enum Order {
     Watch(watch::Args),
     Crosscheck(crosscheck::Args),
 }
@@ -23,29 +24,17 @@ pub enum Mode {
     Capture,
 }
 
-const DETECTOR: Labels = &[
-    ("false-alarm-every", "False alarm every"),
-    ("threshold", "Threshold"),
-    ("rate", "Known rate"),
-    ("track", "Follow drift over"),
-    ("direction", "Direction"),
-    ("resolution", "Resolution"),
+const DETECTOR: &[&str] = &[
+    "false_alarm_every",
+    "threshold",
+    "rate",
+    "track",
+    "direction",
+    "resolution",
 ];
-const COUNTS: Labels = &[
-    ("counts", "Count in bins of"),
-    ("counts-column", "Column of counts"),
-];
-const BATCH: Labels = &[
-    ("no-batch", "Detector only"),
-    ("exposure", "Exposure"),
-    ("seed", "Seed"),
-];
-const DEVICE: Labels = &[
-    ("test-source", "Test events"),
-    ("record", "Record to"),
-    ("baud", "Baud rate"),
-    ("timeout", "Timeout"),
-];
+const COUNTS: &[&str] = &["counts", "counts_column"];
+const BATCH: &[&str] = &["no_batch", "exposure", "seed"];
+const DEVICE: &[&str] = &["test_source", "record", "baud", "timeout"];
 
 impl Mode {
     pub const ALL: [Self; 4] = [Self::Replay, Self::Check, Self::Follow, Self::Capture];
@@ -108,18 +97,21 @@ pub struct Tab {
 
 impl Tab {
     pub fn new(mode: Mode) -> Self {
-        let labels: &[Labels] = match mode {
+        let names: &[&[&str]] = match mode {
             Mode::Replay => &[DETECTOR, COUNTS],
             Mode::Check => &[DEVICE, DETECTOR, COUNTS, BATCH],
             Mode::Follow => &[DEVICE, DETECTOR],
             Mode::Capture => &[],
         };
-        let commands = Words::command();
-        let command = commands.find_subcommand(mode.command());
-        let fields = command.map(|command| form::fields(command, &labels.concat()));
+        // The cross-check's exposure comes before its namesake in the sky test.
+        let known = [
+            Scope::default().fields(),
+            FIELDS.values().cloned().collect(),
+        ]
+        .concat();
         Self {
             mode,
-            fields: fields.unwrap_or_default(),
+            fields: form::pick(&known, &names.concat()),
             form: Form::default(),
             slot: Slot::default(),
         }
@@ -128,9 +120,43 @@ impl Tab {
     pub fn takes_catalog(&self) -> bool {
         match self.mode {
             Mode::Replay => true,
-            Mode::Check => self.form.get("test-source").trim().is_empty(),
+            Mode::Check => self.form.get("test_source").trim().is_empty(),
             Mode::Follow | Mode::Capture => false,
         }
+    }
+
+    /// The typed settings of the command line that [`words`](Self::words) gives.
+    pub fn order(&self, opened: Option<&Opened>, (name, value): (&str, String)) -> Result<Order> {
+        let (mut given, mut fields) = (self.form.only(&self.fields), self.fields.clone());
+        if self.mode != Mode::Replay {
+            given.set(name, value);
+            fields.extend(FIELDS.get(name).cloned());
+        }
+        given.check(&fields)?;
+        let input = opened
+            .filter(|_| self.takes_catalog())
+            .map(|opened| opened.choice.flags());
+        let input = input.transpose()?.unwrap_or_default();
+        Ok(match self.mode {
+            Mode::Replay | Mode::Follow => {
+                let mut args = watch::Args::default();
+                args.input = input;
+                given.fill(&mut *args.detector)?;
+                given.fill(&mut *args.device)?;
+                Order::Watch(args)
+            }
+            Mode::Check | Mode::Capture => {
+                let mut args = crosscheck::Args {
+                    input,
+                    ..Default::default()
+                };
+                given.fill(&mut *args.detector)?;
+                given.fill(&mut *args.device)?;
+                given.fill(&mut *args.scope)?;
+                given.fill(&mut *args.run.settings)?;
+                Order::Crosscheck(args)
+            }
+        })
     }
 
     /// The command line, or what it lacks. `flag` and `value` name the device or the capture.
@@ -163,7 +189,7 @@ impl Tab {
             }
             _ => words.extend([format!("--{flag}"), value]),
         }
-        words.extend(self.form.words_of(&self.fields));
+        words.extend(self.form.words(&self.fields));
         Ok(words)
     }
 }

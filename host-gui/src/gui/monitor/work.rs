@@ -5,18 +5,19 @@ use std::time::Instant;
 use anyhow::{Context as _, Result, bail};
 
 use super::{RENEWAL, comparison};
-use crate::analysis::runner::Cancelled;
-use crate::analysis::watch::{Alarm, Fate, far_last_row};
-use crate::catalog::Catalog;
-use crate::catalog::clock::Clock;
-use crate::catalog::feed::{Recording, RowKind};
 use crate::command::crosscheck::{self, Check};
 use crate::command::device::Operator;
 use crate::command::watch::{self, News};
-use crate::digits::{counted, significant};
-use crate::figure;
 use crate::link::Outcome;
-use crate::report::{Grid, Report};
+use evstat_analysis::figure;
+use evstat_analysis::report::{Grid, Report};
+use evstat_analysis::runner::Cancelled;
+use evstat_analysis::watch::{Alarm, Fate, far_last_row};
+use evstat_catalog::Catalog;
+use evstat_catalog::clock::Clock;
+use evstat_catalog::digits::{counted, significant};
+use evstat_catalog::feed::{Recording, RowKind};
+use evstat_catalog::warning;
 
 /// The rows between two looks at Cancel.
 const STEP: usize = 4096;
@@ -28,7 +29,7 @@ fn new_report() -> Report {
 }
 
 pub fn replay(args: &watch::Args, catalog: &Catalog, operator: &dyn Operator) -> Result<Report> {
-    let (Recording { shape, rows }, _) = args.detector.read(&args.input, Some(catalog))?;
+    let (Recording { shape, rows }, _) = args.read(Some(catalog))?;
     let mut watch = args.begin(None, &shape, &rows)?;
     watch.trace = Some(Default::default());
     let (mut alarms, mut taken, mut skipped) = (Vec::new(), 0, Vec::new());
@@ -56,7 +57,10 @@ pub fn replay(args: &watch::Args, catalog: &Catalog, operator: &dyn Operator) ->
     report.warn_all(unconfirmed.map(|time| far_last_row(time, clock)));
     if let Some((line, complaint)) = skipped.first() {
         let lines = counted(skipped.len(), "line");
-        report.warn(format!("Skipped {lines}, first line {line}: {complaint}."));
+        report.warn(warning!(
+            "skipped_rows",
+            "Skipped {lines}, first line {line}: {complaint}."
+        ));
     }
     let noun = if shape.kind == RowKind::Events {
         "event"

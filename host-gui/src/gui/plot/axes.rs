@@ -9,8 +9,8 @@ use eframe::egui::{FontId, Galley, Rect, Shape, Stroke, StrokeKind, Ui, Vec2, po
 use egui_plot::PlotTransform;
 
 use super::{View, colour};
-use crate::figure::ticks::Tick;
-use crate::figure::{Ink, Panel, Scale};
+use evstat_analysis::figure::ticks::Tick;
+use evstat_analysis::figure::{Ink, Panel, Scale};
 
 /// The height of a line of text, and the space between things.
 pub const LINE: f32 = 15.0;

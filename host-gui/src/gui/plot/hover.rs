@@ -5,7 +5,7 @@ use egui_plot::{PlotPoint, PlotResponse, PlotTransform};
 
 use super::colour;
 use super::marks::Drawn;
-use crate::figure::{Ink, Mark, Panel, Scale};
+use evstat_analysis::figure::{Ink, Mark, Panel, Scale};
 
 /// How near the pointer must be to a point to read it.
 const REACH: f32 = 10.0;

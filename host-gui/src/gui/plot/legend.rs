@@ -5,7 +5,7 @@ use eframe::egui::{Color32, Rect, Shape, Stroke, Ui, pos2, vec2};
 use super::axes::{LINE, text};
 use super::colour;
 use super::marks::{BAND_OPACITY, BAR_OPACITY, LINE_WIDTH, dashes};
-use crate::figure::{Figure, Mark};
+use evstat_analysis::figure::{Figure, Mark};
 
 const SAMPLE: f32 = 20.0;
 const ROW: f32 = LINE + 3.0;

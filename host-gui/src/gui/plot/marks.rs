@@ -8,7 +8,7 @@ use egui_plot::{PlotPoint, PlotTransform};
 
 use super::axes::text;
 use super::{View, colour, textures};
-use crate::figure::{Ink, Mark};
+use evstat_analysis::figure::{Ink, Mark};
 
 pub const LINE_WIDTH: f32 = 1.5;
 pub const BAND_OPACITY: f32 = 0.25;

@@ -5,7 +5,7 @@ use egui_plot::{PlotBounds, PlotResponse, PlotTransform};
 
 use super::marks::Drawn;
 use super::{View, axes};
-use crate::figure::Panel;
+use evstat_analysis::figure::Panel;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Gestures {

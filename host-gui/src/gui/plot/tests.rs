@@ -5,8 +5,8 @@ use egui_kittest::Harness;
 use egui_kittest::kittest::Queryable;
 
 use super::*;
-use crate::catalog::clock::{Clock, TimeUnit};
-use crate::figure::{Axis, Mark, Panel};
+use evstat_analysis::figure::{Axis, Mark, Panel};
+use evstat_catalog::clock::{Clock, TimeUnit};
 
 /// 2000-01-01.
 const START: f64 = 51544.0;

@@ -193,7 +193,7 @@ impl Run {
         match self.request {
             Some(request) => self.check_batch(&request, Err(refusal), outcome),
             None if refusal == Refusal::Unsupported && self.awaited.is_some() => {
-                bail!("the device takes no inputs from the host: try --test-source")
+                bail!("the device takes no inputs from the host: try `test_source`")
             }
             None => Ok(()),
         }

@@ -1,0 +1,72 @@
+//! The figures of every analysis that applied.
+
+use anyhow::Result;
+use evstat_catalog::Catalog;
+
+use super::Overview;
+use crate::figure::{Figure, quakes, time};
+use crate::runner::Runner;
+use crate::verdict::{Evidence as _, Subject, Topic};
+
+/// The most telling comes first.
+pub fn all(catalog: &Catalog, result: &Overview, runner: &Runner) -> Result<Vec<Figure>> {
+    let subject = Subject {
+        catalog: Some(catalog),
+        timeline: result.timeline.as_ref(),
+        places: None,
+        wants_figures: true,
+    };
+    let about = |topic| -> Result<Vec<Figure>> {
+        let topics = [topic];
+        let each = result
+            .findings
+            .about(&topics)
+            .map(|found| found.figures(&subject, runner));
+        Ok(each.collect::<Result<Vec<_>>>()?.concat())
+    };
+    let mut figures = Vec::new();
+    if let Some(timeline) = &result.timeline {
+        figures.extend([time::cumulative(timeline), time::events(catalog, timeline)]);
+    }
+    figures.extend(about(Topic::Times)?);
+    figures.extend(result.magnitudes.iter().map(quakes::frequency_magnitude));
+    figures.extend(about(Topic::Places)?);
+    match &result.declustered {
+        Some(declustered) => {
+            let found = &declustered.declustering;
+            let methods = [(found.method, &found.labels[..])];
+            figures.extend(quakes::declustering(&declustered.quakes, &methods));
+            let after = declustered.spacetime.figures(&subject, runner)?;
+            figures.extend(after.into_iter().map(|figure| Figure {
+                name: "spacetime-declustered",
+                title: format!("{}, after declustering", figure.title),
+                ..figure
+            }));
+        }
+        None => figures.extend(quakes::map(catalog)),
+    }
+    figures.extend(about(Topic::Directions)?);
+    let first = most_telling(result);
+    figures.sort_by_key(|figure| figure.name != first);
+    Ok(figures)
+}
+
+fn most_telling(result: &Overview) -> &'static str {
+    let Some(tests) = result.tests() else {
+        return "sky";
+    };
+    match (result.verdict.finding, result.verdict.unsteady) {
+        (true, false) => "sky",
+        (false, _) => "cumulative",
+        _ if result.declustered.is_some() => "declustering",
+        _ if result.changes().is_some_and(|changes| changes.needed > 0) => "rate",
+        _ if result
+            .ripley()
+            .is_some_and(|k| k.scales.p_global <= tests.alpha) =>
+        {
+            "scales"
+        }
+        _ if result.ripley().is_some_and(|k| k.p_global <= tests.alpha) => "ripley",
+        _ => "cumulative",
+    }
+}

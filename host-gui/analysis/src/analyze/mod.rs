@@ -1,0 +1,227 @@
+//! Every analysis that applies to a catalog, and one verdict.
+
+mod figures;
+mod report;
+mod settings;
+
+use std::path::Path;
+
+use anyhow::{Result, ensure};
+use evstat_catalog::message::Usage;
+use evstat_catalog::setting::{Field, Settings as _};
+use evstat_catalog::{Catalog, Role, Warning, warning};
+
+pub use crate::verdict::{Look, MissingColumns, SecondLook, Verdict};
+pub use settings::Settings;
+
+use crate::analysis::{About, Analysis, Needs, Tab, View};
+use crate::changes::Changes;
+use crate::decluster::{Declustered, Declustering, Parameters, Plan};
+use crate::directions::has_directions;
+use crate::magnitudes::{self, Magnitudes};
+use crate::or_skipped::OrSkipped;
+use crate::poisson::PoissonTests;
+use crate::quakes::{QuakeCatalog, QuakeColumns};
+use crate::report::Report;
+use crate::ripley::RipleyK;
+use crate::runner::Runner;
+use crate::sky::{self, Sky};
+use crate::spacetime::{self, Exchangeability};
+use crate::timeline::Timeline;
+use crate::verdict::{Findings, Subject};
+
+const VIEW: View = View {
+    key: "analyze",
+    title: "Overview",
+    question: "Every analysis that applies, and one verdict",
+    place: 0,
+};
+
+/// The verdict, and the result of each analysis that applied.
+#[non_exhaustive]
+pub struct Overview {
+    /// Whether anything departs from chance, and what.
+    pub verdict: Verdict,
+    /// If the events have magnitudes.
+    pub magnitudes: Option<Magnitudes>,
+    /// Absent if the catalog has directions and no times.
+    timeline: Option<Timeline>,
+    findings: Findings,
+    declustered: Option<Declustered>,
+    /// Those that belong to no section.
+    warnings: Vec<Warning>,
+}
+
+impl Overview {
+    /// The Poisson tests.
+    pub fn tests(&self) -> Option<&PoissonTests> {
+        self.findings.get()
+    }
+
+    /// Clustering in time.
+    pub fn ripley(&self) -> Option<&RipleyK> {
+        self.findings.get().and_then(OrSkipped::done)
+    }
+
+    /// The search for rate changes.
+    pub fn changes(&self) -> Option<&Changes> {
+        self.findings.get()
+    }
+
+    /// The space-time test of all events.
+    pub fn spacetime(&self) -> Option<&Exchangeability> {
+        self.findings.get().and_then(OrSkipped::done)
+    }
+
+    /// Clustering on the sky.
+    pub fn sky(&self) -> Option<&Sky> {
+        self.findings.get().and_then(OrSkipped::done)
+    }
+
+    /// What declustering kept.
+    pub fn decluster(&self) -> Option<&Declustering> {
+        Some(&self.declustered.as_ref()?.declustering)
+    }
+}
+
+impl Analysis for Settings {
+    type Output = Overview;
+
+    const ABOUT: About = About {
+        name: "analyze",
+        summary: "Run every analysis that applies, and give one verdict",
+        examples: &[
+            "analyze --example crab",
+            "analyze quakes.csv --min-mag 4 --start 1980-01-01",
+        ],
+        needs: Needs::TimesOrDirections,
+        draws_figures: true,
+        tabs: &[Tab {
+            only: Some(&[
+                "exposure",
+                "method",
+                "history_from",
+                "max_changes",
+                "simulations",
+                "alpha",
+            ]),
+            ..Tab::of(VIEW)
+        }],
+    };
+
+    fn check(&self) -> Result<()> {
+        let is_page = |path: &Path| {
+            let extension = path.extension().unwrap_or_default().to_ascii_lowercase();
+            extension == "html" || extension == "htm"
+        };
+        ensure!(
+            self.page().is_none_or(is_page),
+            Usage("the file name of `report` must end in .html".into())
+        );
+        self.changes.check()
+    }
+
+    fn uses(&self, field: &Field, catalog: &Catalog) -> bool {
+        let is_of = |fields: Vec<Field>| fields.iter().any(|own| own.name == field.name);
+        let has_quakes = QuakeColumns::Declustering.met_by(catalog);
+        match Parameters::usage(field, &[self.method], catalog) {
+            Some(is_read) => has_quakes && is_read,
+            None if field.name == "method" => has_quakes,
+            None if field.name == "alpha" => true,
+            None if is_of(sky::Settings::default().fields()) => has_directions(catalog),
+            None if is_of(spacetime::Settings::default().fields()) => {
+                QuakeColumns::Places.met_by(catalog)
+            }
+            None => catalog.span().is_some(),
+        }
+    }
+
+    fn page(&self) -> Option<&Path> {
+        self.report.as_deref()
+    }
+
+    fn answer(&self, catalog: &Catalog, runner: &Runner, report: &mut Report) -> Result<Overview> {
+        let plan = self
+            .decluster
+            .plan(self.method, &self.tests, catalog.clock)?;
+        let overview = self.overview(catalog, &plan, report.wants_figures, runner)?;
+        report.try_draw(|| figures::all(catalog, &overview, runner))?;
+        report::tell(report, catalog, &overview, self, &plan)?;
+        Ok(overview)
+    }
+}
+
+impl Settings {
+    fn overview(
+        &self,
+        catalog: &Catalog,
+        plan: &Plan,
+        wants_figures: bool,
+        runner: &Runner,
+    ) -> Result<Overview> {
+        let sky_alone = has_directions(catalog) && catalog.values(Role::Time).is_none();
+        let timeline = (!sky_alone)
+            .then(|| Timeline::seeded(catalog, runner.seed))
+            .transpose()?;
+        let gather = |columns: QuakeColumns| {
+            (columns
+                .met_by(catalog)
+                .then(|| QuakeCatalog::new(catalog, columns)))
+            .transpose()
+        };
+        let (places, quakes) = (
+            gather(QuakeColumns::Places)?,
+            gather(QuakeColumns::Declustering)?,
+        );
+        let magnitudes = magnitudes::run(catalog);
+        let mut warnings = Vec::from_iter(magnitudes.as_ref().and_then(Magnitudes::warning));
+        if let Some(gathered) = quakes.as_ref().or(places.as_ref()) {
+            warnings.extend_from_slice(&gathered.warnings);
+        }
+        if quakes.is_none() && QuakeColumns::Declustering.has_columns(catalog) {
+            warnings.push(warning!(
+                "unknown_time_unit",
+                "The events are not declustered, as the unit of their times is not known. Give \
+                 `time_unit`."
+            ));
+        }
+
+        let subject = Subject {
+            catalog: Some(catalog),
+            timeline: timeline.as_ref(),
+            places: places.as_ref(),
+            wants_figures,
+        };
+        let findings = Findings::gather(&subject, self, runner)?;
+        let decluster = |quakes: QuakeCatalog| {
+            let quakes = quakes.with_history(catalog, plan.history_from.as_ref())?;
+            Declustered::new(
+                quakes,
+                magnitudes.as_ref(),
+                plan,
+                self,
+                wants_figures,
+                runner,
+            )
+        };
+        let declustered = quakes.map(decluster).transpose()?;
+        let second_look = match &timeline {
+            Some(timeline) => SecondLook::new(timeline, &findings, self, runner)?,
+            None => None,
+        };
+        let (alpha, skipped) = (self.tests.alpha, MissingColumns::all(catalog));
+        let mut verdict = Verdict::new(timeline.as_ref(), &findings, alpha, second_look, skipped);
+        // Declustering makes even a Poisson catalog too regular, so its tests are no look at that.
+        if let Some(declustered) = &declustered {
+            verdict.text += &format!(" {}", declustered.finding());
+        }
+        Ok(Overview {
+            verdict,
+            magnitudes,
+            timeline,
+            findings,
+            declustered,
+            warnings,
+        })
+    }
+}

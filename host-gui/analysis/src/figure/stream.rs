@@ -1,0 +1,185 @@
+//! The figure of the streaming detector.
+
+use std::collections::VecDeque;
+
+use evstat_core::stream::{Alarm, Direction};
+
+use super::time::dot_radius;
+use super::{Axis, Figure, Ink, Mark, Panel, Scale};
+use crate::watch::{Timebase, Trace};
+use evstat_catalog::clock::Clock;
+
+/// Above this many alarms, a line for each would hide the rate.
+const MOST_LINES: usize = 30;
+/// Rates that span this factor get a logarithmic axis.
+const STEEP: f64 = 50.0;
+
+/// The rate over the statistic, with the alarms in both. None if no time has passed.
+pub fn detector(trace: &Trace, base: &dyn Timebase, clock: Clock) -> Option<Figure> {
+    let last = trace.stretches.last()?;
+    let (start, end) = (base.time(trace.start), base.time(last.end));
+    if end <= start {
+        return None;
+    }
+    let clock = clock.over(end - start);
+    let x = Axis::time(clock).between(start, end + 0.01 * (end - start));
+    let panels = [
+        rate(trace, base, clock, x.clone()),
+        statistic(trace, base, x),
+    ];
+    Some(Figure {
+        name: "stream",
+        title: "The detector's rate, statistic and alarms".into(),
+        columns: 1,
+        panels: panels.map(Some).into(),
+    })
+}
+
+/// The first tick, last tick and events a tick of steps that each hold about the root of all
+/// events. A step also ends at an alarm's onset, so that a change is not smeared.
+fn steps(trace: &Trace) -> Vec<(u64, u64, f64)> {
+    let total: u64 = trace.stretches.iter().map(|stretch| stretch.events).sum();
+    let mut onsets: Vec<_> = trace.alarms.iter().map(|alarm| alarm.onset).collect();
+    onsets.sort_unstable();
+    let mut onsets = onsets.into_iter().peekable();
+    let (mut steps, mut from, mut events, mut live, mut left) =
+        (Vec::new(), trace.start, 0, 0, total);
+    let (enough, last) = (total.isqrt().max(1), trace.stretches.len() - 1);
+    for (index, stretch) in trace.stretches.iter().enumerate() {
+        (events, live) = (events + stretch.events, live + stretch.live_ticks);
+        left -= stretch.events;
+        let changes = std::iter::from_fn(|| onsets.next_if(|&onset| onset <= stretch.end)).count();
+        let is_full = events >= enough && left > enough / 2;
+        if live > 0 && (is_full || changes > 0 || index == last) {
+            steps.push((from, stretch.end, events as f64 / live as f64));
+            (from, events, live) = (stretch.end, 0, 0);
+        }
+    }
+    steps
+}
+
+fn rate(trace: &Trace, base: &dyn Timebase, clock: Clock, x: Axis) -> Panel {
+    let (length, unit) = clock.rate_unit();
+    let factor = length / base.tick();
+    let steps = steps(trace);
+    let rates = steps.iter().map(|step| step.2 * factor);
+    let rates = rates.filter(|&rate| rate > 0.0);
+    let top = rates.clone().reduce(f64::max).unwrap_or(1.0);
+    let bottom = rates.fold(top, f64::min);
+    let label = format!("events per {unit}");
+    let is_steep = top > STEEP * bottom;
+    let (scale, low, high) = match is_steep {
+        true => (Scale::Log, bottom.log10() - 0.3, top.log10() + 0.3),
+        false => (Scale::Linear, 0.0, 1.25 * top),
+    };
+    // A new baseline rests on an event or two, and must not set the axis.
+    let point = |tick: u64, rate: f64| {
+        let rate = rate * factor;
+        let height = if is_steep { rate.log10() } else { rate };
+        [base.time(tick), height.max(low).min(high)]
+    };
+    let observed = steps
+        .iter()
+        .flat_map(|&(from, to, rate)| [point(from, rate), point(to, rate)]);
+    let known = trace
+        .stretches
+        .iter()
+        .filter(|stretch| stretch.baseline > 0.0);
+    let baseline = known.map(|stretch| point(stretch.end, stretch.baseline));
+    let mut panel = Panel::new(x, Axis::new(label, scale).between(low, high))
+        .with("baseline", Ink::Grey, Mark::Line(baseline.collect()))
+        .with("rate", Ink::Blue, Mark::Line(observed.collect()));
+    for (direction, _, ink) in KINDS {
+        let alarms = trace.alarms.iter().filter(|a| a.direction == direction);
+        let times = alarms.map(|alarm| base.time(alarm.time));
+        panel = match trace.alarms.len() > MOST_LINES {
+            true => panel.with("", ink, Mark::Rug(times.collect())),
+            false => times.fold(panel, |panel, time| {
+                panel.with("", ink, Mark::Vertical(time))
+            }),
+        };
+    }
+    panel
+}
+
+const KINDS: [(Direction, &str, Ink); 2] = [
+    (Direction::Up, "alarm: rise", Ink::Vermilion),
+    (Direction::Down, "alarm: fall", Ink::Green),
+];
+
+fn statistic(trace: &Trace, base: &dyn Timebase, x: Axis) -> Panel {
+    let point = |(tick, value): (u64, f64)| value.is_finite().then(|| [base.time(tick), value]);
+    let stretches = trace.stretches.iter();
+    let mut values: Vec<_> = (stretches.clone())
+        .flat_map(|stretch| [stretch.peak, (stretch.end, stretch.statistic)])
+        .filter_map(point)
+        .collect();
+    values.dedup();
+    let threshold: Vec<_> = stretches
+        .filter_map(|stretch| point((stretch.end, stretch.threshold)))
+        .collect();
+    // Dashes are drawn better along few points.
+    let levels = threshold.chunk_by(|a, b| a[1] == b[1]);
+    let threshold: Vec<_> = levels
+        .flat_map(|level| [level[0], level[level.len() - 1]])
+        .collect();
+    let dots = |alarms: &VecDeque<Alarm>, direction: Option<Direction>, size: f64| -> Vec<_> {
+        let radius = size * dot_radius(alarms.len());
+        let chosen = alarms
+            .iter()
+            .filter(|a| direction.is_none_or(|d| a.direction == d));
+        let points = chosen.filter_map(|alarm| point((alarm.time, alarm.statistic)));
+        points.map(|[x, y]| [x, y, radius]).collect()
+    };
+    let top = values
+        .iter()
+        .chain(&threshold)
+        .fold(1.0, |top, point| point[1].max(top));
+    let y = Axis::linear("log-likelihood ratio").between(0.0, 1.15 * top);
+    let mut panel = Panel::new(x, y)
+        .with("threshold", Ink::Orange, Mark::Dashed(threshold))
+        .with("statistic", Ink::Plain, Mark::Line(values));
+    // The host's dot lies within the device's where they agree.
+    let device = (
+        "device's alarm",
+        Ink::Purple,
+        dots(&trace.device_alarms, None, 2.0),
+    );
+    let host = KINDS
+        .map(|(direction, label, ink)| (label, ink, dots(&trace.alarms, Some(direction), 1.1)));
+    for (label, ink, dots) in std::iter::once(device).chain(host) {
+        if !dots.is_empty() {
+            panel = panel.with(label, ink, Mark::Dots(dots));
+        }
+    }
+    panel
+}
+
+#[cfg(test)]
+mod tests {
+    use evstat_core::stream::{Config, Detector, Threshold};
+    use evstat_core::wire::Input;
+
+    use super::*;
+
+    #[test]
+    fn the_steps_have_the_true_rates_on_both_sides_of_a_change_and_across_dead_time() {
+        let mut detector: Detector = Detector::new(Config::new(Threshold::Raw(10.0))).unwrap();
+        let mut trace = Trace::default();
+        let before = (0..=50).map(|step| Input::Event(1000 * step));
+        let gap = Input::DeadTime {
+            from: 50_400,
+            to: 60_400,
+        };
+        let resumed = (61..=107).map(|step| Input::Event(1000 * step));
+        let after = (1..=100).map(|step| Input::Event(107_000 + 100 * step));
+        for input in before.chain([gap]).chain(resumed).chain(after) {
+            trace.apply(input, &mut detector).unwrap();
+        }
+        let steps = steps(&trace);
+        assert_eq!((steps[0].0, steps[steps.len() - 1].1), (0, 117_000));
+        for (from, _, rate) in steps {
+            assert_eq!(rate, if from < 107_000 { 0.001 } else { 0.01 });
+        }
+    }
+}

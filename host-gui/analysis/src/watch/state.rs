@@ -1,0 +1,131 @@
+//! A watch as the bytes of a state file.
+//!
+//! The first line is the mark, the version and the CRC-32 of the rest, which is JSON.
+
+use anyhow::{Context as _, Result, bail, ensure};
+use evstat_core::stream::Detector;
+use serde::{Deserialize, Serialize};
+
+use super::leap::Leap;
+use super::{Alarm, Plan, Sequencer, Settings, Watch};
+use evstat_catalog::feed::{Row, Shape};
+use evstat_catalog::message::Usage;
+use evstat_catalog::{Condition, Selection};
+
+const MARK: &str = "evstat-watch-state ";
+const VERSION: u32 = 1;
+const DAMAGED: &str = "it is corrupt or truncated: restore a copy, or remove it to start afresh";
+
+#[derive(Serialize, Deserialize)]
+struct State {
+    plan: Plan,
+    min_mag: Option<f64>,
+    matches: Vec<Condition>,
+    sequencer: Sequencer,
+    checkpoint: Vec<u8>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    before_leap: Option<SavedLeap>,
+}
+
+#[derive(Serialize, Deserialize)]
+struct SavedLeap {
+    sequencer: Sequencer,
+    checkpoint: Vec<u8>,
+    withheld: Option<Vec<Alarm>>,
+    announced: usize,
+}
+
+fn checkpoint(detector: &Detector) -> Result<Vec<u8>> {
+    let mut checkpoint = vec![0; <Detector>::CHECKPOINT_LEN];
+    let length = detector.save(&mut checkpoint)?;
+    checkpoint.truncate(length);
+    Ok(checkpoint)
+}
+
+impl Watch {
+    pub fn save(&self, selection: &Selection) -> Result<String> {
+        let before_leap = match &self.leap {
+            Some(leap) => Some(SavedLeap {
+                sequencer: leap.sequencer.clone(),
+                checkpoint: checkpoint(&leap.detector)?,
+                withheld: leap.withheld.clone(),
+                announced: leap.announced,
+            }),
+            None => None,
+        };
+        let body = serde_json::to_string(&State {
+            plan: self.plan.clone(),
+            min_mag: selection.min_magnitude,
+            matches: selection.matches.clone(),
+            sequencer: self.sequencer.clone(),
+            checkpoint: checkpoint(&self.detector)?,
+            before_leap,
+        })? + "\n";
+        let checksum = crc32fast::hash(body.as_bytes());
+        Ok(format!("{MARK}{VERSION} {checksum:08x}\n{body}"))
+    }
+
+    /// Carries on with a new feed, whose `rows` are empty if it is live.
+    pub fn restore(
+        saved: &SavedWatch,
+        asked: &Settings,
+        selection: &Selection,
+        shape: &Shape,
+        rows: &[(usize, Row)],
+    ) -> Result<Self> {
+        let state = &saved.0;
+        let conflict = (state.plan.conflict(asked, shape))
+            .or((state.min_mag != selection.min_magnitude).then_some("`min_mag`"))
+            .or((state.matches != selection.matches).then_some("`where`"));
+        if let Some(flag) = conflict {
+            bail!(Usage(format!(
+                "it was saved with another {flag}: give the flags of that run, or another `state`"
+            )));
+        }
+        let resumed = |sequencer: &Sequencer| {
+            let mut sequencer = sequencer.clone();
+            sequencer.resume(&shape.bounds, rows);
+            sequencer
+        };
+        let detector = Detector::restore(&state.checkpoint)?;
+        let mut watch = Self::of_parts(
+            state.plan.clone(),
+            resumed(&state.sequencer),
+            detector,
+            rows,
+        );
+        if let Some(leap) = &state.before_leap {
+            watch.leap = Some(Box::new(Leap {
+                sequencer: resumed(&leap.sequencer),
+                detector: Detector::restore(&leap.checkpoint)?,
+                trace: None,
+                withheld: leap.withheld.clone(),
+                announced: leap.announced,
+            }));
+        }
+        Ok(watch)
+    }
+}
+
+/// The checked contents of a state file.
+pub struct SavedWatch(State);
+
+impl SavedWatch {
+    pub fn parse(bytes: &[u8]) -> Result<Self> {
+        let text = String::from_utf8_lossy(bytes);
+        ensure!(!MARK.starts_with(&*text), DAMAGED);
+        let rest = text.strip_prefix(MARK).context(
+            "it is corrupt, or not a state file of evstat watch: give --state another name",
+        )?;
+        let (head, body) = rest.split_once('\n').context(DAMAGED)?;
+        let (version, checksum) = head.split_once(' ').context(DAMAGED)?;
+        let version: u32 = version.parse().ok().context(DAMAGED)?;
+        ensure!(
+            version <= VERSION,
+            "it has version {version}, from a newer evstat: upgrade, or give `state` another name"
+        );
+        let whole = checksum == format!("{:08x}", crc32fast::hash(body.as_bytes()));
+        ensure!(whole && version == VERSION, DAMAGED);
+        Ok(Self(serde_json::from_str(body).context(DAMAGED)?))
+    }
+}

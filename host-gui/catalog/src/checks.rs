@@ -1,0 +1,133 @@
+//! Signs that a catalog does not hold what its columns say.
+
+use std::collections::HashSet;
+use std::hash::{BuildHasher as _, RandomState};
+use std::ops::RangeInclusive;
+
+use anyhow::{Result, ensure};
+use rayon::prelude::*;
+
+use super::condition::{Condition, Operator};
+use super::pulsars::{self, Pulsars};
+use super::{Catalog, Role, Selection, Table, cell};
+use crate::digits::{counted, grouped};
+use crate::{Warning, fault, warning};
+
+const PLAUSIBLE: [(Role, RangeInclusive<f64>); 8] = [
+    (Role::Latitude, -90.0..=90.0),
+    (Role::Longitude, -180.0..=360.0),
+    (Role::Depth, -10.0..=800.0),
+    (Role::Magnitude, -8.0..=10.0),
+    (Role::Ra, -180.0..=360.0),
+    (Role::Dec, -90.0..=90.0),
+    (Role::Glon, -180.0..=360.0),
+    (Role::Glat, -90.0..=90.0),
+];
+
+/// Warnings of implausible values and repeated ids among the selected events.
+pub fn warnings(catalog: &Catalog) -> Vec<Warning> {
+    let implausible = PLAUSIBLE.iter().filter_map(|(role, range)| {
+        let values = catalog.values(*role)?.iter();
+        let mut odd = values.filter(|value| !value.is_nan() && !range.contains(value));
+        let example = odd.next()?;
+        Some(warning!(
+            "implausible_values",
+            "The {role} of {} is outside {} to {}, such as {example}. Check the column's unit, \
+             and whether that stands for a missing value.",
+            counted(1 + odd.count(), "event"),
+            range.start(),
+            range.end()
+        ))
+    });
+    let others = [
+        repeated_ids(catalog),
+        old_equinox(catalog),
+        most_dropped(catalog),
+    ];
+    implausible.chain(others.into_iter().flatten()).collect()
+}
+
+/// A window in the wrong unit or zone, or sessions that miss their events, leave few.
+fn most_dropped(catalog: &Catalog) -> Option<Warning> {
+    let (outside, in_gaps) = (catalog.left_out.outside_window, catalog.left_out.in_gaps);
+    let (cause, flags) = match outside > in_gaps {
+        true => ("The window leaves", "`start` and `end`"),
+        false => ("The gaps leave", "the gaps"),
+    };
+    (outside + in_gaps > catalog.len()).then(|| {
+        warning!(
+            "most_events_dropped",
+            "{cause} out most of the events: {} of {} are kept. If that is not meant, check \
+             {flags}.",
+            grouped(catalog.len() as u64),
+            grouped((catalog.len() + outside + in_gaps) as u64)
+        )
+    })
+}
+
+fn old_equinox(catalog: &Catalog) -> Option<Warning> {
+    let is_old = catalog.stated_unit(Role::Ra)?.contains("1950");
+    is_old.then(|| {
+        warning!(
+            "old_equinox",
+            "{} They are off by up to 0.7 degrees.",
+            equinox_note("B1950")
+        )
+    })
+}
+
+pub fn equinox_note(equinox: &str) -> String {
+    format!("The coordinates are for the equinox {equinox}, and are not converted to J2000.")
+}
+
+fn repeated_ids(catalog: &Catalog) -> Option<Warning> {
+    let columns = &catalog.table.columns;
+    let column = catalog.column_of(Role::Id)?;
+    let id = |&row: &usize| Some(columns[column].text(row)).filter(|id| !cell::is_missing(id));
+    // Sorting hashes takes less time and memory than a set of every id, and leaves few suspects.
+    let hasher = RandomState::new();
+    let rows = catalog.rows().par_iter();
+    let mut hashes: Vec<_> = rows
+        .map(|row| id(row).map_or(0, |id| hasher.hash_one(id)))
+        .collect();
+    hashes.par_sort_unstable();
+    let twins = hashes
+        .windows(2)
+        .filter(|pair| pair[0] == pair[1] && pair[0] != 0);
+    let suspects: HashSet<_> = twins.map(|pair| pair[0]).collect();
+    if suspects.is_empty() {
+        return None;
+    }
+    let mut seen = HashSet::new();
+    let ids = catalog.rows().iter().filter_map(id);
+    let mut repeats =
+        ids.filter(|id| suspects.contains(&hasher.hash_one(id)) && !seen.insert(id.clone()));
+    let example = repeats.next()?;
+    Some(warning!(
+        "repeated_ids",
+        "An earlier event's id is repeated by {}, such as {example:?}. Duplicate rows read as \
+         clustering.",
+        counted(1 + repeats.count(), "event")
+    ))
+}
+
+/// Refuses to pool the events of several pulsars, unless the user chose them.
+pub fn one_pulsar(table: &Table, rows: &[usize], selection: &Selection) -> Result<()> {
+    let is_chosen = |condition: &Condition| {
+        condition.operator == Operator::Equal && pulsars::is_chosen_by(table, &condition.column)
+    };
+    if pulsars::name_columns(table).is_empty() || selection.matches.iter().any(is_chosen) {
+        return Ok(());
+    }
+    let pulsars = Pulsars::among(table, rows);
+    ensure!(
+        pulsars.count() <= 1,
+        fault!(
+            "several_sources",
+            "it holds {}, with these numbers of events: {}. Choose one with `where pulsar=NAME`",
+            counted(pulsars.count(), "pulsar"),
+            pulsars.list()
+        )
+    );
+    Ok(())
+}

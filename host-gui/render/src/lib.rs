@@ -1,0 +1,8 @@
+//! Draws evstat's figures and reports as SVG, PNG, PDF and HTML.
+//!
+//! It serves evstat's own front ends, and its interface can change in any release.
+
+#[doc(hidden)]
+pub mod html;
+#[doc(hidden)]
+pub mod sheet;
