@@ -5,7 +5,7 @@ use core::ops::Range;
 use crate::Error;
 use crate::error::rules;
 use crate::numeric::random::{Purpose, Random};
-use crate::numeric::special::beta_p;
+use crate::numeric::special::{beta_p, gamma_q};
 
 /// A tick at the edge of an observation is compared with up to this many beside it.
 const NEIGHBOURS: f64 = 5.0;
@@ -27,6 +27,8 @@ const LEVEL: f64 = 0.05;
 #[derive(Clone, Debug)]
 pub struct Dither {
     step: f64,
+    /// The mean number of events in a whole tick, if it is known.
+    usual: Option<f64>,
     random: Random,
 }
 
@@ -37,7 +39,18 @@ impl Dither {
             return Err(rules::DITHER_STEP);
         }
         let random = Random::new(seed, Purpose::Dither, 0);
-        Ok(Self { step, random })
+        Ok(Self {
+            step,
+            usual: None,
+            random,
+        })
+    }
+
+    /// With the whole catalog's mean `rate`, against which the ticks of an observation are judged
+    /// if it is so short that each lies at an edge.
+    pub fn at_rate(self, rate: f64) -> Self {
+        let usual = Some(rate * self.step).filter(|usual| usual.is_normal() && *usual > 0.0);
+        Self { usual, ..self }
     }
 
     /// Dithers the sorted `times` of one unbroken observation, and returns the time that it covers.
@@ -74,8 +87,16 @@ impl Dither {
         let leading = |ticks: f64| below(from + (ticks - 0.5) * step);
         let trailing = |ticks: f64| times.len() - below(to - (ticks + 0.5) * step);
         let (in_first, in_last) = (leading(1.0), trailing(1.0));
-        let first_share = observed_share(in_first, leading(1.0 + neighbours), neighbours);
-        let last_share = observed_share(in_last, trailing(1.0 + neighbours), neighbours);
+        let share = |own: usize, total: usize| match self.usual {
+            Some(usual) if neighbours < 1.0 => share_of_usual(own, usual),
+            _ => observed_share(own, total, neighbours),
+        };
+        let first_share = share(in_first, leading(1.0 + neighbours));
+        // A lone tick is shortened once.
+        let last_share = match neighbours < 0.0 {
+            true => 1.0,
+            false => share(in_last, trailing(1.0 + neighbours)),
+        };
 
         let covered = from + (1.0 - first_share) * step..to - (1.0 - last_share) * step;
         let first_of_last = times.len() - in_last;
@@ -104,6 +125,15 @@ fn observed_share(own: usize, total: usize, neighbours: f64) -> f64 {
     let binomial_tail = beta_p(others, own + 1.0, neighbours / (neighbours + 1.0));
     match binomial_tail < LEVEL {
         true => own * neighbours / others,
+        false => 1.0,
+    }
+}
+
+/// The same for a tick without neighbours, from the `usual` number of events in one.
+fn share_of_usual(own: usize, usual: f64) -> f64 {
+    let poisson_tail = gamma_q(own as f64 + 1.0, usual);
+    match poisson_tail < LEVEL {
+        true => own as f64 / usual,
         false => 1.0,
     }
 }

@@ -147,3 +147,16 @@ fn a_burst_in_the_first_tick_is_kept() {
     assert_eq!(covered, Ok(0.0..6.0));
     assert_eq!(times.partition_point(|&time| time < 1.0), 50);
 }
+
+#[test]
+fn a_lone_tick_with_few_events_was_observed_in_part() {
+    let mut dither = Dither::new(1.0, 1).unwrap().at_rate(20.0);
+    assert_eq!(
+        dither.spread(&mut [3.0; 5], Some(2.5), Some(3.25)),
+        Ok(3.75..4.0)
+    );
+    assert_eq!(
+        dither.spread(&mut [3.0; 18], Some(2.5), Some(3.25)),
+        Ok(3.0..4.0)
+    );
+}

@@ -85,7 +85,7 @@ impl Timeline {
             is_rounded && (is_coarse(step, events) || is_coarse_in_bursts(step, ties, events))
         });
         if let Some(step) = coarse {
-            (window, live_times) = record.dithered(step, seed)?.in_live_time()?;
+            (window, live_times) = record.dithered(step, events.rate(), seed)?.in_live_time()?;
         }
         let events = Events::new(&live_times, window.live_duration())?;
         let rounding = step.filter(|_| coarse.is_none()).unwrap_or(0.0);

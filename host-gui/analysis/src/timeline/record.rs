@@ -48,9 +48,10 @@ impl Record {
         Ok((ClockWindow::new(self.origin, &window), live_times))
     }
 
-    /// Each event at a random time within its tick, and the window in whole ticks.
-    pub fn dithered(&self, step: f64, seed: u64) -> Result<Self> {
-        let (mut dither, mut times) = (Dither::new(step, seed)?, self.times.clone());
+    /// Each event at a random time within its tick, and the window in whole ticks. `rate` is
+    /// the mean one.
+    pub fn dithered(&self, step: f64, rate: f64, seed: u64) -> Result<Self> {
+        let (mut dither, mut times) = (Dither::new(step, seed)?.at_rate(rate), self.times.clone());
         let gaps = self.gaps_inside();
         let starts = std::iter::once(self.bounds.start).chain(gaps.iter().map(|gap| Some(gap.end)));
         let ends = (gaps.iter().map(|gap| Some(gap.start))).chain([self.bounds.end]);
