@@ -154,6 +154,8 @@ def check_rust(page: Path, folder: Path) -> None:
     text = page.read_text()
     blocks = BLOCK.findall(text)
     examples = sum(language == "rust" for language, _ in blocks)
+    if page.name == "library.md" and examples == 1:
+        return  # tests/install runs it, on the packaged crates.
     if examples != (page == RUST_PAGE):
         raise Fault(
             "a Rust example has no check here; the core's doctests are the place for it"
