@@ -190,12 +190,18 @@ fn is_coarse(step: f64, events: Events<'_>) -> bool {
     0.5 * step * events.rate() > visible(events.len())
 }
 
-/// A clock can be fine for the mean rate and coarse in a burst. Then many events tie, and others
-/// lie one step apart, which duplicate rows do not.
+/// A clock can be fine for the mean rate and coarse in a burst. Then many events tie, mostly in
+/// ticks next to another that has events, which is not so for duplicate rows.
 fn is_coarse_in_bursts(step: f64, ties: usize, events: Events<'_>) -> bool {
-    let waits = events.times().windows(2).map(|pair| pair[1] - pair[0]);
-    let neighbours = waits.filter(|wait| (wait / step).round() == 1.0).count();
-    ties as f64 / events.len() as f64 > visible(events.len()) && neighbours >= 3
+    if ties as f64 / events.len() as f64 <= visible(events.len()) {
+        return false;
+    }
+    let ticks = Vec::from_iter(events.times().chunk_by(|a, b| a == b));
+    let adjoin = |earlier: usize| {
+        (ticks.get(earlier + 1)).is_some_and(|later| later[0] - ticks[earlier][0] < 1.5 * step)
+    };
+    let crowded = (0..ticks.len()).filter(|&tick| adjoin(tick) || (tick > 0 && adjoin(tick - 1)));
+    2 * crowded.map(|tick| ticks[tick].len() - 1).sum::<usize>() > ties
 }
 
 /// Counts sorted times from the window's start.

@@ -138,7 +138,9 @@ fn the_frames_of_a_ccd_are_no_finding() {
 fn a_clock_that_is_coarse_only_in_a_burst_is_dithered_and_duplicates_are_not() {
     let quiet = ticks(1000, 1e7);
     let burst = ticks(100, 30.0).into_iter().map(|tick| 5_000_000 + tick);
-    let duplicates = quiet[..100].iter().copied();
+    // Some events one step apart, as aftershocks are, do not explain the duplicates.
+    let close = quiet[500..520].iter().map(|tick| tick + 1);
+    let duplicates = quiet[..100].iter().copied().chain(close);
     for (more, is_dithered) in [
         (Vec::from_iter(burst), true),
         (Vec::from_iter(duplicates), false),
