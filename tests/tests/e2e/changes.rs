@@ -253,7 +253,7 @@ fn more_changes_are_advised_only_while_the_evidence_rises() {
 fn bad_settings_are_refused() {
     for (flag, value, phrase) in [
         ("--prior-shape", "0", "prior shape"),
-        ("--prior-shape", "NaN", "prior shape"),
+        ("--prior-shape", "NaN", "<SHAPE>': write a finite number"),
         ("--prior-mean-ratio", "-1", "prior mean ratio"),
         ("--max-changes", "51", "from 1 to 50"),
         ("--model", "11", "--max-changes"),

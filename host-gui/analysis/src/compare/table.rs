@@ -215,7 +215,7 @@ pub fn legend(cuts: &[Cut], settings: &Settings, plan: &Plan) -> String {
     }
     let mut rows = cuts.iter().flat_map(|cut| &cut.rows);
     if rows.any(|row| row.tests.done().is_some_and(|t| !t.notes.is_empty())) {
-        text += " --json has notes on the intervals and simulations used.";
+        text += " The JSON has notes on the intervals and simulations used.";
     }
     text
 }

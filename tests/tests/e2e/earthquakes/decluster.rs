@@ -126,7 +126,7 @@ fn wrong_settings_are_usage_errors() {
         ("--method gk", "gk-linked"),
         ("--windows gk", "gk-formula"),
         ("--distance-scale -1", "distance scale"),
-        ("--distance-scale nan", "distance scale"),
+        ("--distance-scale nan", "<X>': write a finite number"),
         ("--foreshock-fraction 2", "foreshock fraction"),
         ("--method reasenberg --probability 1", "probability"),
         ("--method detest --intervals 2", "more intervals"),

@@ -64,7 +64,7 @@ fn an_ambiguous_file_opens_in_the_preview_which_settles_it() {
         "date\n01/02/2020\n03/04/2020\n05/06/2020\n07/08/2020\n",
     );
     window.open(&path);
-    window.assert_says(&["How the columns are understood", "--date-order"]);
+    window.assert_says(&["How the columns are understood", "Order of dates: dmy"]);
     window.enter("Order of dates", "dmy");
     window.assert_says(&["from 2020-02-01"]);
     window.click("Use these columns");

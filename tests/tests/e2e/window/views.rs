@@ -239,7 +239,35 @@ fn a_setting_explains_itself_on_hover() {
     let mut window = crab("Rate changes");
     window.widget("Prior shape").hover();
     window.harness.run_steps(8);
-    window.assert_says(&["gamma prior", "--prior-shape"]);
+    window.assert_says(&["gamma prior"]);
+}
+
+#[test]
+fn each_view_has_settings_of_its_own_which_outlast_the_window() {
+    let mut window = crab("Overview");
+    window.enter("Simulations", "300");
+    window.click("Poisson tests");
+    assert_eq!(window.copied_arguments().join(" "), "test --example crab");
+    window.enter("Simulations", "400");
+
+    let mut window = window.restart();
+    window.click("Crab pulsar glitches");
+    for (view, line) in [
+        ("Overview", "analyze --example crab --simulations 300"),
+        ("Poisson tests", "test --example crab --simulations 400"),
+    ] {
+        window.click(view);
+        assert_eq!(window.assert_reproduced().0, line);
+    }
+}
+
+#[test]
+fn a_message_names_the_field_that_mends_it_and_no_flag() {
+    let mut window = crab("Rate changes");
+    window.enter("Most changes", "2");
+    window.enter("Model shown", "3");
+    window.assert_says(&["\u{201c}Most changes"]);
+    assert!(!window.text().contains("--"), "{}", window.text());
 }
 
 #[test]
