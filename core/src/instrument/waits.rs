@@ -8,8 +8,8 @@ use crate::{Error, Events};
 /// The local p-value that a lack or an excess of short waits must reach. It is small, as every
 /// length of wait is tried.
 const SHORT_WAITS_LEVEL: f64 = 1e-5;
-/// The chance that a steady source has a wait that passes for a pause.
-const PAUSE_LEVEL: f64 = 1e-3;
+/// The chance that a source's own waits pass for a pause, or for a separate group of short ones.
+const SOURCE_LEVEL: f64 = 1e-3;
 /// A pause is judged against up to this many waits on each side.
 const NEIGHBOURS: usize = 30;
 
@@ -141,10 +141,38 @@ impl<'a> Waits<'a> {
             .filter(|three| is_short(&three[..2]) && is_short(&three[1..]))
             .count();
         let further = (20.0 * (excess.length + self.step)).min(0.5 * self.mean);
-        let expected = self.expected_below(further) - excess.expected;
-        let beyond = self.observed_up_to(further) as f64 - observed - expected;
-        let ends = beyond <= (0.1 * observed).max(2.0 * libm::sqrt(expected.max(0.0)));
-        (6 * in_runs <= excess.observed && ends).then_some(excess)
+        // The second pulses are no events of the source, so its rate is that of the other waits.
+        let others = &self.sorted[excess.observed..];
+        let count = others.len() as f64;
+        let mean = others.iter().sum::<f64>() / count - excess.length;
+        let expected = -libm::expm1((excess.length - further) / mean) * count;
+        let beyond = self.observed_up_to(further) as f64 - observed;
+        let ends = beyond - expected <= (0.1 * observed).max(2.0 * libm::sqrt(expected.max(0.0)));
+
+        // A clustered source has many short waits too, but their number grows as a power of the
+        // length. Chernoff's bound on the binomial share of the shortest must rule that out.
+        let (all, _, spread) = self.moments(self.sorted.iter().copied());
+        let share = libm::pow(
+            (excess.length + self.step) / further,
+            gamma_shape(spread / all),
+        );
+        let term = |count: f64, share: f64| {
+            count * libm::log(count.max(1.0) / (share * (observed + beyond)))
+        };
+        let is_apart = observed > share * (observed + beyond)
+            && term(observed, share) + term(beyond, 1.0 - share) > -libm::log(SOURCE_LEVEL);
+        (6 * in_runs <= excess.observed && ends && is_apart).then_some(excess)
+    }
+
+    /// The number and mean of some waits, and the sum of ln(mean / wait).
+    fn moments(&self, waits: impl Iterator<Item = f64>) -> (f64, f64, f64) {
+        // A tie has no logarithm.
+        let floor = (0.5 * self.step).max(1e-6 * self.mean);
+        let (count, sum, logs) = waits.fold((0.0, 0.0, 0.0), |(n, sum, logs), wait| {
+            (n + 1.0, sum + wait, logs + libm::log(wait.max(floor)))
+        });
+        let mean = sum / count;
+        (count, mean, count * libm::log(mean.max(floor)) - logs)
     }
 
     /// The silences that are likely pauses in observing, in time order.
@@ -181,20 +209,29 @@ impl<'a> Waits<'a> {
     fn is_out_of_place(&self, index: usize, least: f64, usual: f64) -> bool {
         let side = |indices: &mut dyn Iterator<Item = usize>| {
             let waits = indices.take(NEIGHBOURS).map(|index| self.wait(index));
-            (waits.take_while(|&wait| wait < least))
-                .fold((0.0, 0.0), |(n, sum), wait| (n + 1.0, sum + wait))
+            self.moments(waits.take_while(|&wait| wait < least))
         };
-        let (before, sum_before) = side(&mut (0..index).rev());
-        let (after, sum_after) = side(&mut (index + 1..self.sorted.len()));
+        let (before, mean_before, spread_before) = side(&mut (0..index).rev());
+        let (after, mean_after, spread_after) = side(&mut (index + 1..self.sorted.len()));
         if before < 3.0 || after < 3.0 {
             return false;
         }
-        let mean = usual.max(sum_before / before).max(sum_after / after);
-        // The tail of an exponential wait whose mean is estimated from m others: Lomax's law.
+        let mean = usual.max(mean_before).max(mean_after);
         let m: f64 = before + after;
-        let tail = libm::pow(1.0 + self.wait(index) / (m * mean), -m);
-        tail * (self.sorted.len() as f64) < PAUSE_LEVEL
+        // A clustered source has long silences of its own.
+        let shape = gamma_shape((spread_before + spread_after) / m);
+        // The tail of an exponential wait whose mean is estimated from m others is Lomax's law.
+        // That of a gamma wait falls more slowly, by its shape.
+        let tail = libm::pow(1.0 + self.wait(index) / (m * mean), -m * shape);
+        tail * (self.sorted.len() as f64) < SOURCE_LEVEL
     }
+}
+
+/// The shape k of the gamma law that fits waits with this mean of ln(mean / wait), up to the 1 of a
+/// Poisson process. It solves ln k - digamma(k) = `spread`, to second order in 1 / k.
+fn gamma_shape(spread: f64) -> f64 {
+    let spread = spread.max(0.5);
+    ((1.0 + libm::sqrt(1.0 + 4.0 * spread / 3.0)) / (4.0 * spread)).min(1.0)
 }
 
 /// The count with the largest Poisson likelihood ratio.
