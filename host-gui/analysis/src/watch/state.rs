@@ -115,7 +115,7 @@ impl SavedWatch {
         let text = String::from_utf8_lossy(bytes);
         ensure!(!MARK.starts_with(&*text), DAMAGED);
         let rest = text.strip_prefix(MARK).context(
-            "it is corrupt, or not a state file of evstat watch: give --state another name",
+            "it is corrupt, or not a state file of evstat watch: give `state` another name",
         )?;
         let (head, body) = rest.split_once('\n').context(DAMAGED)?;
         let (version, checksum) = head.split_once(' ').context(DAMAGED)?;
