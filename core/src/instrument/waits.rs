@@ -62,9 +62,10 @@ impl<'a> Waits<'a> {
         let mut scratch = Scratch::new(scratch, Self::scratch_len(times.len()))?;
         let sorted = scratch.take::<f64>(times.len() - 1)?;
         for (wait, pair) in sorted.iter_mut().zip(times.windows(2)) {
-            *wait = pair[1] - pair[0];
+            *wait = (pair[1] - pair[0]).abs();
         }
-        sorted.sort_unstable_by(f64::total_cmp);
+        // Doubles without a sign have the order of their bits, which sort faster.
+        sorted.sort_unstable_by_key(|wait| wait.to_bits());
         let mean = (times[times.len() - 1] - times[0]) / sorted.len() as f64;
         if mean <= 0.0 {
             return Err(Error::AllTimesEqual);

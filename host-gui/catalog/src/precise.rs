@@ -23,8 +23,8 @@ impl Precise {
     /// The number `text`, of which `value` is the nearest `f64`. Marks of any kind may part its
     /// digits.
     pub fn of_decimal(text: &str, value: f64) -> Self {
-        let (mantissa, exponent) = match text.split_once(['e', 'E', 'D']) {
-            Some((mantissa, exponent)) => (mantissa, exponent.parse().unwrap_or(0)),
+        let (mantissa, exponent) = match text.bytes().position(|b| b"eED".contains(&b)) {
+            Some(at) => (&text[..at], text[at + 1..].parse().unwrap_or(0)),
             None => (text, 0i32),
         };
         let (mut digits, mut decimals) = (0u128, None);

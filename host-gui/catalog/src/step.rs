@@ -1,5 +1,7 @@
 //! The step of the clock that timed the events: the spacing of the grid on which they lie.
 
+use rayon::slice::ParallelSliceMut as _;
+
 use super::clock::TimeUnit;
 use super::precise::Precise;
 
@@ -21,7 +23,8 @@ pub fn find(
     let span = *times.last().filter(|span| span.is_normal())?;
     let all_waits = times.windows(2).map(|pair| pair[1] - pair[0]);
     let mut waits: Vec<_> = all_waits.filter(|&wait| wait > 0.0).collect();
-    waits.sort_unstable_by(f64::total_cmp);
+    // Positive doubles have the order of their bits, which sort faster.
+    waits.par_sort_unstable_by_key(|wait| wait.to_bits());
     let offset = first.high.abs().max((first.high + span).abs());
     let grid = Grid {
         times,

@@ -66,10 +66,13 @@ impl Analysis for Settings {
                 })
                 .ok();
             report.describe(catalog, timeline.as_ref());
-            let columns = (0..catalog.table.columns.len()).map(|i| summary(catalog, i));
-            (timeline, columns.collect::<Vec<_>>())
+            timeline
         };
-        let ((timeline, columns), magnitudes) = rayon::join(describe, || magnitudes::run(catalog));
+        let summarise =
+            || Vec::from_iter((0..catalog.table.columns.len()).map(|i| summary(catalog, i)));
+        let (timeline, (magnitudes, columns)) = rayon::join(describe, || {
+            rayon::join(|| magnitudes::run(catalog), summarise)
+        });
         report.section("columns", &columns)?;
         report.section("first_row", &first_row(catalog))?;
         report.grid(&overview(catalog, timeline.as_ref()));
@@ -98,13 +101,13 @@ impl Analysis for Settings {
 fn summary(catalog: &Catalog, column: usize) -> ColumnSummary {
     let role = catalog.role_of(column);
     let values = role.and_then(|role| catalog.values(role));
-    let present = || {
-        values
-            .into_iter()
-            .flatten()
-            .copied()
-            .filter(|value| !value.is_nan())
-    };
+    let (mut min, mut max, mut present) = (f64::INFINITY, f64::NEG_INFINITY, 0);
+    for &value in values.unwrap_or_default() {
+        // A missing value fails both comparisons.
+        min = if value < min { value } else { min };
+        max = if value > max { value } else { max };
+        present += usize::from(!value.is_nan());
+    }
     ColumnSummary {
         name: catalog.table.label(column),
         role: role.map(|role| role.to_string()),
@@ -114,9 +117,9 @@ fn summary(catalog: &Catalog, column: usize) -> ColumnSummary {
             Some(role) if role.is_celestial() => Some("deg".into()),
             _ => catalog.table.columns[column].stated_unit().map(Into::into),
         },
-        min: present().reduce(f64::min),
-        max: present().reduce(f64::max),
-        missing: values.map(|values| values.len() - present().count()),
+        min: (present > 0).then_some(min),
+        max: (present > 0).then_some(max),
+        missing: values.map(|values| values.len() - present),
     }
 }
 
