@@ -57,6 +57,13 @@ pub enum Error {
         /// The index of one of them, from 0.
         event: usize,
     },
+    /// A channel's number is not below the number of channels.
+    UnknownChannel {
+        /// The number given.
+        channel: usize,
+        /// How many channels there are.
+        channels: usize,
+    },
 }
 
 impl Error {
@@ -107,6 +114,11 @@ impl fmt::Display for Error {
                 f,
                 "event {} lies where the exposure is zero: check the exposure and the coordinates",
                 event.saturating_add(1)
+            ),
+            Self::UnknownChannel { channel, channels } => write!(
+                f,
+                "there is no channel {channel}: the channels are 0 to {}",
+                channels.saturating_sub(1)
             ),
             Self::Duplicate { event } => write!(
                 f,

@@ -19,7 +19,9 @@
 //! ```
 
 mod calibration;
+mod channels;
 mod checkpoint;
+mod coincidence;
 mod config;
 mod detector;
 mod expectation;
@@ -33,6 +35,8 @@ mod screen;
 mod tests;
 mod timer;
 
+pub use channels::Channels;
+pub use coincidence::{Coincidence, CoincidenceConfig, Trigger};
 pub use config::{Baseline, Config, Direction, Threshold};
 pub use detector::{DEFAULT_CAPACITY, Detector, MAX_COUNT};
 pub use report::{Alarm, Status};

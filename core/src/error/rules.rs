@@ -159,6 +159,15 @@ rules! {
     CAPACITY(N): "the capacity must be from 4 to 1024",
     OTHER_CAPACITY(N): "the checkpoint is from a detector of another capacity",
 
+    // Coincidence
+    DETECTORS(detectors): "the number of detectors must be from 1 to 64",
+    BANDS(bands): "there must be at least one band",
+    NEEDED_DETECTORS(needed): "a coincidence takes from one detector to as many as there are",
+    COINCIDENCE_STEP(step): "the step must be at least one tick",
+    WINDOW_BEYOND_INTERVAL(within):
+        "the window of a coincidence must be shorter than the time between false alarms",
+    CHANNEL_CAPACITY(C): "the detectors times the bands exceed the capacity for channels",
+
     // Requests on the wire
     QUAKE_TABLE(table): "an earthquake has five values",
     WINDOW_FAMILY(windows): "there are four families of windows",
