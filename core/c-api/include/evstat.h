@@ -523,9 +523,16 @@ evstat_result evstat_poisson_tests(const double *times,
                                    struct evstat_poisson_result *result);
 
 // Makes a timer for a counter of 8, 16, 24 or 32 bits. For another, give the next width down.
+// With 32 bits its slack is 2^20 ticks. A narrower one has none.
 evstat_result evstat_timer_init(struct evstat_timer *timer, uint32_t bits);
 
-// Gives the tick of a reading. The timer must see one at least once in every 2^bits ticks.
+// Makes a timer for which a reading up to `slack` ticks behind the latest is no wrap, and gives
+// the latest tick again. `slack` is less than half a turn.
+evstat_result evstat_timer_init_with_slack(struct evstat_timer *timer,
+                                           uint32_t bits,
+                                           uint32_t slack);
+
+// Gives the tick of a reading. The timer must see one in every 2^bits ticks less its slack.
 // For a counter that runs down, pass `~reading`.
 evstat_result evstat_timer_extend(struct evstat_timer *timer, uint32_t reading, uint64_t *tick);
 

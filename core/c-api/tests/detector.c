@@ -121,6 +121,15 @@ static void timers_wrap(void) {
         OK(evstat_timer_extend(&timer, UINT32_MAX, &tick));
         OK(evstat_timer_extend(&timer, 5, &tick));
         EXPECT(tick == ((uint64_t)1 << bits) + 5);
+
+        // Just behind: a wrap only for a narrow timer without slack.
+        OK(evstat_timer_extend(&timer, 4, &tick));
+        EXPECT(tick == (bits == 32 ? ((uint64_t)1 << 32) + 5 : ((uint64_t)2 << bits) + 4));
+        FAILS(BAD_SETTING, evstat_timer_init_with_slack(&timer, bits, (uint32_t)1 << (bits - 1)));
+        OK(evstat_timer_init_with_slack(&timer, bits, 10));
+        OK(evstat_timer_extend(&timer, 50, &tick));
+        OK(evstat_timer_extend(&timer, 40, &tick));
+        EXPECT(tick == 50);
     }
 }
 
