@@ -168,6 +168,14 @@ rules! {
         "the window of a coincidence must be shorter than the time between false alarms",
     CHANNEL_CAPACITY(C): "the detectors times the bands exceed the capacity for channels",
 
+    // The picker
+    AVERAGES(short): "the short average must span at least one sample, and fewer than the long one",
+    OFF_RATIO(off): "the ratio that ends a pick must be above 0, and at most the one that begins it",
+    ON_RATIO(on): "the ratio that begins a pick must be below the long window over the short",
+    CORNER(corner): "the corner must be from 1e-6 of the sampling rate to under half of it",
+    ORDER(order): "the order of the filter must be from 1 to 8",
+    SAMPLE(value): "a sample must lie within 1e100 of zero",
+
     // Requests on the wire
     QUAKE_TABLE(table): "an earthquake has five values",
     WINDOW_FAMILY(windows): "there are four families of windows",
