@@ -1,5 +1,5 @@
 //! The messages between a device and a host, and their frames. The manual's page on the wire
-//! format specifies the bytes.
+//! format specifies the bytes. [`Device`] is the whole of the device's side.
 //!
 //! ```
 //! use evstat_core::wire::{Decoder, Encoder, MAX_FRAME_LEN, Message};
@@ -14,6 +14,8 @@
 //! ```
 
 mod batch;
+mod detectors;
+mod device;
 mod frame;
 mod input;
 mod message;
@@ -25,7 +27,12 @@ mod table;
 mod tests;
 
 pub use batch::{Answer, MAX_VALUES, Request};
+pub use detectors::{Detectors, Finding};
+pub use device::{Device, Extension};
 pub use frame::{Decoder, Encoder, Frame, FrameError, MAX_FRAME_LEN, VERSION};
-pub use input::Input;
-pub use message::{Hello, MAX_INPUTS, Message, Refusal, Source, Status};
+pub use input::{ChannelInput, Input};
+pub use message::{
+    Hello, MAX_CHANNEL_INPUTS, MAX_DIGESTS, MAX_INPUTS, MAX_PART_LEN, Message, Refusal, Source,
+    Status,
+};
 pub use table::{MAX_QUAKES, TableId, store_table};

@@ -177,6 +177,7 @@ rules! {
     SAMPLE(value): "a sample must lie within 1e100 of zero",
 
     // Requests on the wire
+    NO_CHANNEL(channel): "among channels, an event or a bin must name its channel",
     QUAKE_TABLE(table): "an earthquake has five values",
     WINDOW_FAMILY(windows): "there are four families of windows",
     DIRECTION_TABLE(table): "a direction has three values",

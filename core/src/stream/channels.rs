@@ -25,8 +25,8 @@ use crate::Error;
 /// ```
 #[derive(Clone, Debug)]
 pub struct Channels<const C: usize, const N: usize = DEFAULT_CAPACITY> {
-    coincidence: Coincidence<C>,
-    detectors: [Detector<N>; C],
+    pub(crate) coincidence: Coincidence<C>,
+    pub(crate) detectors: [Detector<N>; C],
 }
 
 impl<const C: usize, const N: usize> Channels<C, N> {

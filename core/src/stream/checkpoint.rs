@@ -48,6 +48,11 @@ impl<const N: usize> Detector<N> {
         digest.finalize()
     }
 
+    /// The words of a checkpoint, without its checksum.
+    pub(crate) fn saved_words(&self, write: &mut dyn FnMut(u64)) {
+        self.write_words(true, write);
+    }
+
     /// Carries on from the checkpoint at the start of `bytes`, exactly as the
     /// detector that saved it would have. Its capacity must have been `N`.
     pub fn restore(bytes: &[u8]) -> Result<Self, Error> {

@@ -31,6 +31,33 @@ pub enum Input {
     SetRate(f64),
 }
 
+/// An input of one channel, or of all.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct ChannelInput {
+    /// The channel, from 0. Events and bins need one, and a new clock takes none.
+    pub channel: Option<u16>,
+    /// The call.
+    pub input: Input,
+}
+
+impl From<Input> for ChannelInput {
+    fn from(input: Input) -> Self {
+        Self {
+            channel: None,
+            input,
+        }
+    }
+}
+
+impl From<(u16, Input)> for ChannelInput {
+    fn from((channel, input): (u16, Input)) -> Self {
+        Self {
+            channel: Some(channel),
+            input,
+        }
+    }
+}
+
 impl Input {
     /// Makes the call.
     pub fn apply<const N: usize>(self, detector: &mut Detector<N>) -> Result<Option<Alarm>, Error> {

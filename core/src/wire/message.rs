@@ -3,11 +3,17 @@
 use heapless::{String, Vec};
 use serde::{Deserialize, Serialize};
 
-use super::{Answer, Input, MAX_VALUES, Request};
-use crate::stream::{Alarm, Config};
+use super::{Answer, ChannelInput, Finding, Input, MAX_VALUES, Request};
+use crate::stream::{Alarm, CoincidenceConfig, Config};
 
 /// The most inputs in one message.
 pub const MAX_INPUTS: usize = 16;
+/// The most inputs of channels in one message.
+pub const MAX_CHANNEL_INPUTS: usize = 12;
+/// The most digests of channels in one message.
+pub const MAX_DIGESTS: usize = 32;
+/// The most bytes of a checkpoint in one message.
+pub const MAX_PART_LEN: usize = 256;
 
 /// What one end tells the other.
 ///
@@ -63,6 +69,66 @@ pub enum Message {
         /// The values, row by row.
         values: Vec<f64, MAX_VALUES>,
     },
+    /// From the host: asks for a [`Checkpoint`](Self::Checkpoint).
+    CheckpointRequest,
+    /// From the device: all that a host needs to check the run from here on. The state of each
+    /// detector follows in parts, and then that of any coincidence.
+    Checkpoint {
+        /// The device and its run.
+        hello: Hello,
+        /// The coincidence, if the run is of channels.
+        rule: Option<CoincidenceConfig>,
+        /// The count of inputs that the state belongs to, the other counts, and its digest.
+        status: Status,
+        /// Whether it stands for a greeting, as the run begins with a restored state.
+        begins_run: bool,
+    },
+    /// From the device: part of what a detector's or a coincidence's `save` writes.
+    CheckpointPart {
+        /// How many of its bytes come before these.
+        first: u32,
+        /// The bytes.
+        bytes: Vec<u8, MAX_PART_LEN>,
+        /// Whether they end it.
+        is_last: bool,
+    },
+    /// From the device: a [`Hello`](Self::Hello) for a run of channels.
+    ChannelsHello {
+        /// The device and its run. The settings are those of each channel's detector.
+        hello: Hello,
+        /// The channels and their coincidence.
+        rule: CoincidenceConfig,
+    },
+    /// From the host: begin a run of channels.
+    ConfigureChannels {
+        /// The detectors' settings. A false-alarm interval is that of the coincidence.
+        config: Config,
+        /// Where the events will come from.
+        source: Source,
+        /// The channels and their coincidence.
+        rule: CoincidenceConfig,
+    },
+    /// [`Inputs`](Self::Inputs) in a run of channels.
+    ChannelInputs {
+        /// How many inputs of this run came before these.
+        first: u64,
+        /// The inputs, in order.
+        inputs: Vec<ChannelInput, MAX_CHANNEL_INPUTS>,
+    },
+    /// From the device: any finding but the [`Alarm`](Self::Alarm) of a detector that is alone.
+    Finding {
+        /// The number of the input that brought it about, from 0.
+        input: u64,
+        /// The finding.
+        finding: Finding,
+    },
+    /// From the device, ahead of each status and checkpoint in a run of channels.
+    Digests {
+        /// The channel of the first.
+        first: u16,
+        /// The digests of its detector and of the next ones.
+        digests: Vec<u32, MAX_DIGESTS>,
+    },
 }
 
 /// What a device is, and the run that it begins.
@@ -114,7 +180,8 @@ pub struct Status {
     pub queue_overflows: u32,
     /// The damaged frames received.
     pub damaged_frames: u32,
-    /// [`Detector::digest`](crate::stream::Detector::digest).
+    /// [`Detector::digest`](crate::stream::Detector::digest), or for channels their
+    /// [`joint_digest`](super::Detectors::joint_digest).
     pub digest: u32,
 }
 
@@ -130,7 +197,7 @@ pub enum Refusal {
     BadConfig,
     /// The inputs do not follow those that it has processed, or it lacks the request's table.
     OutOfStep,
-    /// The batch method needs more memory than the device has.
+    /// The batch method or the channels need more memory than the device has.
     TooLarge,
     /// The batch method does not apply to the events.
     NotApplicable,

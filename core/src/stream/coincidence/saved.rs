@@ -75,7 +75,7 @@ impl<const C: usize> Coincidence<C> {
         Ok(restored)
     }
 
-    fn write_words(&self, write: &mut dyn FnMut(u64)) {
+    pub(crate) fn write_words(&self, write: &mut dyn FnMut(u64)) {
         let config = self.config;
         let head = [
             u64::from(MAGIC) | u64::from(VERSION) << 32,
