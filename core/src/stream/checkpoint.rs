@@ -1,32 +1,67 @@
 //! A detector's state as bytes. `docs/methods/streaming.md` gives the layout.
 
-use crc::{CRC_32_ISO_HDLC, Crc, NoTable};
+mod words;
+
+use crc::{CRC_32_ISO_HDLC, Crc};
 
 use super::detector::MAX_EVENTS;
-use super::hull::{Hull, Vertex};
+use super::excursion::Phase;
+use super::hull::Vertex;
 use super::path::{Path, Point, Side};
-use super::{Baseline, Config, Detector, Direction, Threshold};
+use super::{Baseline, Detector, Direction, Rules, Threshold};
 use crate::Error;
 use crate::error::rules;
+use words::{EXCURSION_WORDS, Words};
 
 const MAGIC: [u8; 4] = *b"EVSD";
-const VERSION: u16 = 1;
-/// The words between the header and the hulls.
-const FIELDS: usize = 23;
-static CRC: Crc<u32, NoTable> = Crc::<u32, NoTable>::new(&CRC_32_ISO_HDLC);
+static CRC_TABLE: [u32; 256] = Crc::<u32>::new(&CRC_32_ISO_HDLC).table()[0];
 
-const fn checkpoint_len(capacity: usize) -> usize {
-    8 * (1 + FIELDS + 2 * (2 + 3 * capacity)) + 4
+/// A checkpoint's version is that of its detector's rules.
+const fn version(rules: Rules) -> u16 {
+    match rules {
+        Rules::V1 => 1,
+        Rules::V2 => 2,
+    }
+}
+
+const fn checkpoint_len(rules: Rules, capacity: usize) -> usize {
+    let fields = match rules {
+        Rules::V1 => 23,
+        Rules::V2 => 23 + 9 + 2 * EXCURSION_WORDS,
+    };
+    8 * (1 + fields + 2 * (2 + 3 * capacity)) + 4
+}
+
+/// CRC-32 a word at a time, which takes half the instructions of the `crc` crate's bytes.
+struct Checksum(u32);
+
+impl Checksum {
+    const EMPTY: Self = Self(u32::MAX);
+
+    #[inline(always)]
+    fn add(&mut self, word: u64) {
+        let byte = |crc: u32| CRC_TABLE[crc as usize & 0xff] ^ (crc >> 8);
+        let half = |crc: u32| byte(byte(byte(byte(crc))));
+        self.0 = half(half(self.0 ^ word as u32) ^ (word >> 32) as u32);
+    }
+
+    fn of(body: &[u8]) -> u32 {
+        let mut checksum = Self::EMPTY;
+        for &word in body.as_chunks().0 {
+            checksum.add(u64::from_le_bytes(word));
+        }
+        !checksum.0
+    }
 }
 
 impl<const N: usize> Detector<N> {
-    /// The bytes that [`save`](Self::save) writes.
-    pub const CHECKPOINT_LEN: usize = checkpoint_len(N);
+    /// The most bytes that [`save`](Self::save) writes.
+    pub const CHECKPOINT_LEN: usize = checkpoint_len(Rules::V2, N);
 
     /// Writes the settings and the state to the start of `bytes`, and returns
     /// their length.
     pub fn save(&self, bytes: &mut [u8]) -> Result<usize, Error> {
-        let needed = Self::CHECKPOINT_LEN;
+        let needed = checkpoint_len(self.config.rules, N);
         let (body, checksum) = bytes
             .get_mut(..needed)
             .and_then(|bytes| bytes.split_last_chunk_mut())
@@ -37,15 +72,15 @@ impl<const N: usize> Detector<N> {
                 *slot = word.to_le_bytes();
             }
         });
-        *checksum = CRC.checksum(body).to_le_bytes();
+        *checksum = Checksum::of(body).to_le_bytes();
         Ok(needed)
     }
 
     /// A checksum of the state, the same on every target and with or without screening.
     pub fn digest(&self) -> u32 {
-        let mut digest = CRC.digest();
-        self.write_words(false, &mut |word| digest.update(&word.to_le_bytes()));
-        digest.finalize()
+        let mut digest = Checksum::EMPTY;
+        self.write_words(false, &mut |word| digest.add(word));
+        !digest.0
     }
 
     /// The words of a checkpoint, without its checksum.
@@ -60,27 +95,30 @@ impl<const N: usize> Detector<N> {
             return Err(Error::CorruptCheckpoint);
         };
         let (version, capacity) = (u16::from_le_bytes([v0, v1]), u16::from_le_bytes([n0, n1]));
-        if [a, b, c, d] != MAGIC || version == 0 {
-            return Err(Error::CorruptCheckpoint);
-        }
-        if version > VERSION {
-            return Err(Error::NewerCheckpoint);
-        }
+        let rules = match ([a, b, c, d], version) {
+            (MAGIC, 1) => Rules::V1,
+            (MAGIC, 2) => Rules::V2,
+            (MAGIC, 3..) => return Err(Error::NewerCheckpoint),
+            _ => return Err(Error::CorruptCheckpoint),
+        };
         let (body, _) = bytes
-            .get(..checkpoint_len(capacity.into()))
+            .get(..checkpoint_len(rules, capacity.into()))
             .and_then(|bytes| bytes.split_last_chunk())
-            .filter(|(body, checksum)| CRC.checksum(body) == u32::from_le_bytes(**checksum))
+            .filter(|(body, checksum)| Checksum::of(body) == u32::from_le_bytes(**checksum))
             .ok_or(Error::CorruptCheckpoint)?;
         if usize::from(capacity) != N {
             return Err(rules::OTHER_CAPACITY);
         }
         let mut words = Words(body.as_chunks().0.get(1..).unwrap_or_default().iter());
-        Self::read(&mut words).ok_or(Error::CorruptCheckpoint)
+        Self::read(rules, &mut words).ok_or(Error::CorruptCheckpoint)
     }
 
     fn write_words(&self, with_screening: bool, write: &mut dyn FnMut(u64)) {
-        let ([a, b, c, d], [v0, v1], [n0, n1]) =
-            (MAGIC, VERSION.to_le_bytes(), (N as u16).to_le_bytes());
+        let ([a, b, c, d], [v0, v1], [n0, n1]) = (
+            MAGIC,
+            version(self.config.rules).to_le_bytes(),
+            (N as u16).to_le_bytes(),
+        );
         write(u64::from_le_bytes([a, b, c, d, v0, v1, n0, n1]));
         let (baseline, baseline_value) = match self.config.baseline {
             Baseline::Unknown => (0, 0),
@@ -96,7 +134,8 @@ impl<const N: usize> Detector<N> {
             Threshold::FalseAlarmEvery(ticks) => (0, ticks),
             Threshold::Raw(level) => (1, level.to_bits()),
         };
-        let fields: [u64; FIELDS] = [
+        let config = &self.config;
+        let settings = [
             baseline,
             baseline_value,
             direction,
@@ -104,6 +143,15 @@ impl<const N: usize> Detector<N> {
             threshold_value,
             self.config.resolution,
             (with_screening && self.config.screening).into(),
+        ];
+        settings.iter().for_each(|&word| write(word));
+        if config.rules != Rules::V1 {
+            write(config.hold_off);
+            write(config.dispersion.to_bits());
+            write(config.min_ratio.to_bits());
+            write(config.max_duration);
+        }
+        let fields = [
             self.started.into(),
             self.blurred.into(),
             self.path.known.into(),
@@ -126,6 +174,18 @@ impl<const N: usize> Detector<N> {
             self.next_origin.count,
         ];
         fields.iter().for_each(|&word| write(word));
+        if config.rules != Rules::V1 {
+            write(self.review_at.exposure);
+            write(self.step);
+            write(self.live_from);
+            write(self.held_off);
+            write(self.transients);
+            for excursion in [&self.excursion, &self.last_transient] {
+                words::of_excursion(excursion)
+                    .iter()
+                    .for_each(|&word| write(word));
+            }
+        }
         for hull in [&self.rises, &self.falls] {
             hull.with_settled(|hull| {
                 write(hull.vertices().len() as u64);
@@ -140,8 +200,8 @@ impl<const N: usize> Detector<N> {
         }
     }
 
-    fn read(words: &mut Words) -> Option<Self> {
-        let mut detector = Self::new(words.config()?).ok()?;
+    fn read(rules: Rules, words: &mut Words) -> Option<Self> {
+        let mut detector = Self::new(words.config(rules)?).ok()?;
         let may_be_known = detector.path.known;
         detector.started = words.flag()?;
         detector.blurred = words.flag()?;
@@ -151,29 +211,44 @@ impl<const N: usize> Detector<N> {
         detector.alarms = words.next()?;
         detector.hull_overflows = words.next()?;
         detector.exact_evaluations = words.next()?;
-        let threshold = f64::from_bits(words.next()?);
+        let threshold = words.float()?;
         detector.expectation.carry = words.next()?;
         detector.settled_at = words.next()?;
         let review_count = words.next()?;
         detector.path.now = words.point()?;
         detector.next_origin = words.point()?;
-
-        let Path { now, known, .. } = detector.path;
-        let sound = (may_be_known || !known)
-            && detector.events < MAX_EVENTS
-            && now.count <= detector.events
-            && (known || now.exposure <= detector.last_tick)
-            && detector.next_origin.exposure <= now.exposure
-            && detector.next_origin.count <= now.count
-            && threshold.is_finite()
-            && (threshold > 0.0) == detector.started;
-        sound.then_some(())?;
-        detector.set_threshold(threshold);
-        detector.renew_scales();
         detector.review_at = Point {
             exposure: detector.slide_at(),
             count: review_count,
         };
+        if rules != Rules::V1 {
+            detector.review_at.exposure = words.next()?;
+            detector.step = words.next()?;
+            detector.live_from = words.next()?;
+            detector.held_off = words.next()?;
+            detector.transients = words.next()?;
+            detector.excursion = words.excursion()?;
+            detector.last_transient = words.excursion()?;
+        }
+
+        let (Path { now, known, .. }, excursion) = (detector.path, detector.excursion);
+        let is_away = excursion.phase == Phase::Away;
+        let baseline = if is_away { excursion.baseline } else { now };
+        let counts = [now, excursion.baseline, excursion.longest].map(|point| point.count);
+        let sound = (may_be_known || !(known || excursion.known))
+            && !(known && is_away)
+            && detector.events < MAX_EVENTS
+            && counts.iter().all(|&count| count <= detector.events)
+            && detector.next_origin.exposure <= baseline.exposure
+            && detector.next_origin.count <= baseline.count
+            && detector.step >= detector.config.resolution
+            && threshold.is_finite()
+            && (threshold > 0.0) == detector.started;
+        if !sound {
+            return None;
+        }
+        detector.set_threshold(threshold);
+        detector.renew_scales();
         let tracking = matches!(detector.config.baseline, Baseline::Tracking { .. });
         for (side, hull) in [
             (Side::Rise, &mut detector.rises),
@@ -183,7 +258,9 @@ impl<const N: usize> Detector<N> {
             let sound = hull.vertices().is_empty() != detector.started
                 && (tracking || hull.wall == 0)
                 && leads_to(hull.vertices(), &detector.path, detector.last_tick);
-            sound.then_some(())?;
+            if !sound {
+                return None;
+            }
             hull.renew_bounds(side, &detector.path);
         }
         Some(detector)
@@ -204,69 +281,4 @@ fn leads_to(vertices: &[Vertex], path: &Path, tick: u64) -> bool {
         later = vertex;
         in_order
     })
-}
-
-struct Words<'a>(core::slice::Iter<'a, [u8; 8]>);
-
-impl Words<'_> {
-    #[inline(never)]
-    fn next(&mut self) -> Option<u64> {
-        self.0.next().map(|&word| u64::from_le_bytes(word))
-    }
-
-    fn flag(&mut self) -> Option<bool> {
-        self.next().filter(|&word| word <= 1).map(|word| word == 1)
-    }
-
-    fn point(&mut self) -> Option<Point> {
-        Some(Point {
-            exposure: self.next()?,
-            count: self.next()?,
-        })
-    }
-
-    fn config(&mut self) -> Option<Config> {
-        let baseline = match (self.next()?, self.next()?) {
-            (0, 0) => Baseline::Unknown,
-            (1, bits) => Baseline::Known {
-                rate: f64::from_bits(bits),
-            },
-            (2, memory) => Baseline::Tracking { memory },
-            _ => return None,
-        };
-        let direction = match self.next()? {
-            0 => Direction::Up,
-            1 => Direction::Down,
-            2 => Direction::Both,
-            _ => return None,
-        };
-        let threshold = match (self.next()?, self.next()?) {
-            (0, ticks) => Threshold::FalseAlarmEvery(ticks),
-            (1, bits) => Threshold::Raw(f64::from_bits(bits)),
-            _ => return None,
-        };
-        Some(Config {
-            baseline,
-            direction,
-            threshold,
-            resolution: self.next()?,
-            screening: self.flag()?,
-        })
-    }
-
-    fn hull<const N: usize>(&mut self, hull: &mut Hull<N>) -> Option<()> {
-        let (len, wall) = (self.next()?, self.next()?);
-        (len <= N as u64 && wall < len.max(1)).then_some(())?;
-        for index in 0..N as u64 {
-            let vertex = Vertex {
-                point: self.point()?,
-                tick: self.next()?,
-            };
-            if index < len {
-                hull.push(vertex, 0);
-            }
-        }
-        hull.wall = wall as u16;
-        Some(())
-    }
 }

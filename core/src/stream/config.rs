@@ -1,21 +1,36 @@
 //! The settings of a detector.
 
+mod encoding;
+
 use serde::{Deserialize, Serialize};
 
+use super::float::within;
+use super::path::Side;
 use crate::Error;
 use crate::error::rules;
+
+/// The version of a detector's rules. Its checkpoints and frames carry it, so that a later
+/// release recomputes them bit for bit.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub enum Rules {
+    /// Every alarm discards the baseline, and thresholds take every clock as fine.
+    V1,
+    /// The baseline survives a transient, and thresholds allow for bins and coarse clocks.
+    V2,
+}
 
 /// What the present rate is compared with.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub enum Baseline {
-    /// The rate since the last alarm, learned from the events.
+    /// The rate since the last lasting change, learned from the events.
     Unknown,
     /// A rate that the caller knows, and may update with
     /// [`set_rate`](super::Detector::set_rate).
     ///
-    /// After an alarm the detector learns the new rate, as with `Unknown`, so that
-    /// one change gives one alarm. It goes back to the known rate when the events
+    /// After a change the detector learns the new rate, as with `Unknown`, so that
+    /// it gives one alarm. It goes back to the known rate when the events
     /// agree with it again, or at the next `set_rate`.
     Known {
         /// Events a tick, from 1e-20 to 1e9.
@@ -39,6 +54,15 @@ pub enum Direction {
     Both,
 }
 
+impl Direction {
+    pub(super) fn of(side: Side) -> Self {
+        match side {
+            Side::Rise => Self::Up,
+            Side::Fall => Self::Down,
+        }
+    }
+}
+
 /// How much evidence raises an alarm.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
@@ -50,7 +74,7 @@ pub enum Threshold {
 }
 
 /// The settings of a [`Detector`](super::Detector).
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Config {
     /// What the present rate is compared with. The default is `Unknown`.
@@ -65,6 +89,19 @@ pub struct Config {
     /// Whether cheap bounds may skip exact work. It never changes an alarm, and is
     /// on by default.
     pub screening: bool,
+    /// The default is the latest. The settings below need `V2`.
+    pub rules: Rules,
+    /// For so many ticks after each event that it counts, the detector ignores others, and takes
+    /// the time as dead. That removes double edges, afterpulses and the sensor's own dead time.
+    /// The default is 0.
+    pub hold_off: u64,
+    /// The variance of a count over its mean, which multiplies the threshold. The default is 1.
+    pub dispersion: f64,
+    /// A change by a smaller factor, up or down, raises no alarm. The default is 1.
+    pub min_ratio: f64,
+    /// No onset is sought further back than so many ticks, except that of a silence, and a level
+    /// that lasts longer becomes the baseline. The default, 0, sets no limit.
+    pub max_duration: u64,
 }
 
 impl Config {
@@ -76,6 +113,11 @@ impl Config {
             threshold,
             resolution: 1,
             screening: true,
+            rules: Rules::V2,
+            hold_off: 0,
+            dispersion: 1.0,
+            min_ratio: 1.0,
+            max_duration: 0,
         }
     }
 
@@ -103,18 +145,71 @@ impl Config {
         Self { screening, ..self }
     }
 
+    /// Sets the version of the rules.
+    #[must_use]
+    pub const fn rules(self, rules: Rules) -> Self {
+        Self { rules, ..self }
+    }
+
+    /// Sets the ticks after each event in which others are ignored.
+    #[must_use]
+    pub const fn hold_off(self, hold_off: u64) -> Self {
+        Self { hold_off, ..self }
+    }
+
+    /// Sets the variance of a count over its mean.
+    #[must_use]
+    pub const fn dispersion(self, dispersion: f64) -> Self {
+        Self { dispersion, ..self }
+    }
+
+    /// Sets the least factor of a change that raises an alarm.
+    #[must_use]
+    pub const fn min_ratio(self, min_ratio: f64) -> Self {
+        Self { min_ratio, ..self }
+    }
+
+    /// Sets how many ticks back an onset is sought.
+    #[must_use]
+    pub const fn max_duration(self, max_duration: u64) -> Self {
+        Self {
+            max_duration,
+            ..self
+        }
+    }
+
+    const fn needs_second_rules(&self) -> bool {
+        const ONE: u64 = 1f64.to_bits();
+        self.hold_off > 0
+            || self.max_duration > 0
+            || self.dispersion.to_bits() != ONE
+            || self.min_ratio.to_bits() != ONE
+    }
+
     /// Refuses a setting that is out of range.
     pub const fn check(&self) -> Result<(), Error> {
         let broken_rule = match (self.baseline, self.threshold) {
             _ if self.resolution == 0 => rules::RESOLUTION,
-            (Baseline::Known { rate }, _) if !(rate >= 1e-20 && rate <= 1e9) => rules::KNOWN_RATE,
+            (Baseline::Known { rate }, _) if !is_rate(rate) => rules::KNOWN_RATE,
             (Baseline::Tracking { memory }, _) if memory / 2 < self.resolution => rules::MEMORY,
             (_, Threshold::FalseAlarmEvery(0)) => rules::FALSE_ALARM_INTERVAL,
-            (_, Threshold::Raw(level)) if !(level > 0.0 && level.is_finite()) => {
+            (_, Threshold::Raw(level)) if !within(level, f64::from_bits(1), f64::MAX) => {
                 rules::RAW_THRESHOLD
             }
+            _ if !within(self.dispersion, 0.01, 1e6) => rules::DISPERSION,
+            _ if !within(self.min_ratio, 1.0, 1e6) => rules::MIN_RATIO,
+            _ if 0 < self.max_duration && self.max_duration < self.resolution => {
+                rules::MAX_DURATION
+            }
+            _ if 0 < self.hold_off && self.hold_off < self.resolution => rules::SHORT_HOLD_OFF,
+            _ if matches!(self.rules, Rules::V1) && self.needs_second_rules() => rules::FIRST_RULES,
             _ => return Ok(()),
         };
         Err(broken_rule)
     }
+}
+
+/// Whether a known rate is in range.
+pub(super) const fn is_rate(rate: f64) -> bool {
+    within(rate, 1e-20, 1e9)
 }

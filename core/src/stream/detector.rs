@@ -2,15 +2,18 @@
 
 mod baseline;
 mod bins;
+mod decision;
+mod sensor;
 
+use super::excursion::{Excursion, Phase};
 use super::expectation::Expectation;
-use super::float::below;
 use super::hull::{DEFERS, Hull, Screened, Vertex};
 use super::path::{Path, Point, Side};
 use super::screen::{Screen, UNBOUNDED};
-use super::{Alarm, Baseline, Config, Direction, Status};
+use super::{Alarm, Baseline, Config, Direction, Rules, Status, Transient};
 use crate::Error;
 use crate::error::rules;
+use sensor::Limits;
 
 /// The change times kept for each direction unless the type says otherwise.
 pub const DEFAULT_CAPACITY: usize = 24;
@@ -38,6 +41,8 @@ pub(super) const MAX_EVENTS: u64 = 1 << 62;
 #[derive(Clone, Debug)]
 #[repr(C)]
 pub struct Detector<const N: usize = DEFAULT_CAPACITY> {
+    /// Whether an event needs no preparing: one has come, and no setting asks for more.
+    plain: bool,
     pub(super) started: bool,
     /// Whether any time so far was an event's, and so only good to the resolution.
     pub(super) blurred: bool,
@@ -59,6 +64,16 @@ pub struct Detector<const N: usize = DEFAULT_CAPACITY> {
     pub(super) alarms: u64,
     pub(super) hull_overflows: u64,
     pub(super) exact_evaluations: u64,
+    /// The shortest bin so far, under rules that allow for it, or else the resolution.
+    pub(super) step: u64,
+    /// The tick at which the latest hold-off ends.
+    pub(super) live_from: u64,
+    pub(super) held_off: u64,
+    limits: Limits,
+    pub(super) excursion: Excursion,
+    /// The transients before that excursion, and the latest of them.
+    pub(super) transients: u64,
+    pub(super) last_transient: Excursion,
     pub(super) rises: Hull<N>,
     pub(super) falls: Hull<N>,
 }
@@ -74,6 +89,7 @@ impl<const N: usize> Detector<N> {
         }
         let known = matches!(config.baseline, Baseline::Known { .. });
         Ok(Self {
+            plain: false,
             started: false,
             blurred: false,
             limit: 0,
@@ -94,6 +110,16 @@ impl<const N: usize> Detector<N> {
             alarms: 0,
             hull_overflows: 0,
             exact_evaluations: 0,
+            step: match config.rules {
+                Rules::V1 => config.resolution,
+                Rules::V2 => u64::MAX,
+            },
+            live_from: 0,
+            held_off: 0,
+            limits: Limits::of(&config),
+            excursion: Excursion::NONE,
+            transients: 0,
+            last_transient: Excursion::NONE,
             rises: Hull::EMPTY,
             falls: Hull::EMPTY,
         })
@@ -115,18 +141,13 @@ impl<const N: usize> Detector<N> {
     /// alarm forward, and add next to none.
     pub fn event(&mut self, tick: u64) -> Result<Option<Alarm>, Error> {
         self.admit(tick, 1)?;
-        self.events += 1;
-        if !self.blurred {
-            self.blur();
-        }
-        if !self.started {
-            self.begin(tick);
+        if !self.plain && !self.prepare_event(tick) {
             return Ok(None);
         }
+        self.events += 1;
         self.pass_time(tick);
         let mut alarm = None;
-        if self.silence_is_suspect() && self.decide(Side::Fall, &mut alarm) {
-            // The event opens the new baseline, as the very first did.
+        if self.silence_is_suspect() && self.decide(Side::Fall, Some(1), &mut alarm) {
             return Ok(alarm);
         }
         self.add(1, false, &mut alarm);
@@ -149,13 +170,11 @@ impl<const N: usize> Detector<N> {
     /// Tells that time has passed without an event, so that silence can raise an alarm.
     pub fn advance(&mut self, tick: u64) -> Result<Option<Alarm>, Error> {
         self.admit(tick, 0)?;
-        if !self.started {
-            self.begin(tick);
-        }
+        self.prepare(tick);
         self.pass_time(tick);
         let mut alarm = None;
         if self.silence_is_suspect() {
-            self.decide(Side::Fall, &mut alarm);
+            self.decide(Side::Fall, None, &mut alarm);
         }
         Ok(alarm)
     }
@@ -190,7 +209,32 @@ impl<const N: usize> Detector<N> {
             } else {
                 self.calibrated_threshold()
             },
+            held_off: self.held_off,
+            transients: self.transients(),
+            in_transient: self.excursion.phase == Phase::Away,
         }
+    }
+
+    /// How many transients have ended. Their ends raise no alarm, so look for this to grow.
+    ///
+    /// A transient has ended once the rate has been back for about as long as it was away, or
+    /// at the next alarm.
+    pub fn transients(&self) -> u64 {
+        self.transients
+            .wrapping_add(self.is_transient_over().into())
+    }
+
+    /// The latest transient that has ended.
+    pub fn transient(&self) -> Option<Transient> {
+        if self.is_transient_over() {
+            Some(self.excursion.transient())
+        } else {
+            (self.transients > 0).then(|| self.last_transient.transient())
+        }
+    }
+
+    fn is_transient_over(&self) -> bool {
+        self.excursion.is_over(self.last_tick) && self.reports(self.excursion.side)
     }
 
     /// The greatest log likelihood ratio of a change in a watched direction, as of
@@ -200,8 +244,9 @@ impl<const N: usize> Detector<N> {
             .into_iter()
             .filter(|&side| self.reports(side))
             .map(|side| {
+                let (ratio, floor) = (self.limits.ratio, self.config.screening.then_some(0));
                 self.hull(side)
-                    .with_settled(|hull| hull.best(side, &self.path).0)
+                    .with_settled(|hull| hull.best(side, &self.path, ratio, floor).statistic)
             })
             .fold(0.0, f64::max)
     }
@@ -331,7 +376,7 @@ impl<const N: usize> Detector<N> {
         hull.settle();
         hull.prune(side, &self.path);
         let Screened { bound, suspect } = self.screened(side);
-        if suspect && judge && self.decide(side, alarm) {
+        if suspect && judge && self.decide(side, Some(0), alarm) {
             return true;
         }
         let hull = if side == Side::Rise {
@@ -354,43 +399,16 @@ impl<const N: usize> Detector<N> {
         false
     }
 
-    /// Judges one side exactly. Tells whether it found a change, and began anew.
-    #[cold]
+    /// Takes the present point into the hulls of a new path, unjudged.
     #[inline(never)]
-    fn decide(&mut self, side: Side, alarm: &mut Option<Alarm>) -> bool {
-        let hull = self.hull(side);
-        let (statistic, change) = hull.best(side, &self.path);
-        self.exact_evaluations = self
-            .exact_evaluations
-            .wrapping_add(hull.vertices().len() as u64);
-        if below(statistic, self.threshold) {
-            return false;
+    fn mark_present(&mut self) {
+        if !self.path.known {
+            self.screen.follow(self.path.now);
         }
-        let (rate_before, rate_after, events) = self.rates_around(change.point);
-        if side == Side::Rise
-            && below(
-                statistic,
-                self.threshold + self.binning_allowance(rate_after),
-            )
-        {
-            return false;
+        for side in [Side::Rise, Side::Fall] {
+            if self.follows(side) {
+                self.extend(side, false, &mut None);
+            }
         }
-        if self.reports(side) {
-            self.alarms = self.alarms.wrapping_add(1);
-            *alarm = Some(Alarm {
-                time: self.last_tick,
-                onset: change.tick,
-                direction: if side == Side::Rise {
-                    Direction::Up
-                } else {
-                    Direction::Down
-                },
-                rate_before,
-                rate_after,
-                statistic,
-            });
-        }
-        self.learn_anew(events);
-        true
     }
 }

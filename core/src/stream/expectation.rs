@@ -2,6 +2,7 @@
 //! hull stays exact while the caller changes the rate.
 
 use super::float::fixed_point;
+use super::path::product;
 
 /// An expected event is 2^24 units.
 pub(super) const UNIT_BITS: u32 = 24;
@@ -16,8 +17,6 @@ pub(super) struct Expectation {
     whole: u64,
     /// The rest, in 2^-64 units a tick.
     fraction: u64,
-    /// The ticks that make up the horizon.
-    longest: u64,
     /// What the steps so far left over, in 2^-64 units, so no rounding adds up.
     pub carry: u64,
 }
@@ -26,7 +25,6 @@ impl Expectation {
     pub const NONE: Self = Self {
         whole: 0,
         fraction: 0,
-        longest: 0,
         carry: 0,
     };
 
@@ -34,17 +32,17 @@ impl Expectation {
         let units = rate * UNITS_PER_EVENT;
         self.whole = fixed_point(units, 0);
         self.fraction = fixed_point(units - self.whole as f64, 64);
-        self.longest = fixed_point(HORIZON as f64 / units, 0);
     }
 
     /// The units in `ticks`, and the carry that they would leave.
     #[cfg_attr(target_pointer_width = "64", inline(always))]
     #[cfg_attr(not(target_pointer_width = "64"), inline(never))]
     pub fn over(&self, ticks: u64, carry: u64) -> (u64, u64) {
-        if ticks > self.longest {
+        let rest = product(ticks, self.fraction) + u128::from(carry);
+        let units = product(ticks, self.whole) + (rest >> 64);
+        if units > HORIZON.into() {
             return (HORIZON, carry);
         }
-        let rest = u128::from(ticks) * u128::from(self.fraction) + u128::from(carry);
-        (ticks * self.whole + (rest >> 64) as u64, rest as u64)
+        (units as u64, rest as u64)
     }
 }

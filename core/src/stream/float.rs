@@ -7,6 +7,12 @@ pub(super) fn below(a: f64, b: f64) -> bool {
     (a.to_bits() as i64) < b.to_bits() as i64
 }
 
+/// Whether any number lies from one positive number to another.
+#[inline(always)]
+pub(super) const fn within(value: f64, least: f64, most: f64) -> bool {
+    least.to_bits() <= value.to_bits() && value.to_bits() <= most.to_bits()
+}
+
 /// The greater of a number and a positive floor.
 #[inline(always)]
 pub(super) fn at_least(value: f64, floor: f64) -> f64 {
@@ -15,7 +21,7 @@ pub(super) fn at_least(value: f64, floor: f64) -> f64 {
 
 /// `(value * 2^bits) as u64`, for any number.
 #[inline(never)]
-pub(super) fn fixed_point(value: f64, bits: u32) -> u64 {
+pub(super) const fn fixed_point(value: f64, bits: u32) -> u64 {
     let exponent = (value.to_bits() as i64 >> 52) as i32 - 1023 + bits as i32;
     match exponent {
         ..0 => 0,
@@ -45,6 +51,7 @@ mod tests {
                 let positive = near.abs() + 1e-9;
                 prop_assert_eq!(below(value, positive), value < positive);
                 prop_assert_eq!(below(positive, value), positive < value);
+                prop_assert_eq!(within(value, positive, 1e4), (positive..=1e4).contains(&value));
                 prop_assert_eq!(at_least(value, positive), value.max(positive));
             }
         }

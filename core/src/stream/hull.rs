@@ -5,10 +5,10 @@ mod deferral;
 
 pub(super) use deferral::DEFERS;
 
-use super::expectation::{HORIZON, UNIT_BITS};
+use super::expectation::HORIZON;
 use super::float::below;
-use super::path::{Path, Point, Side};
-use super::screen::{Screen, UNBOUNDED, general_bound};
+use super::path::{LeastRatio, Path, Point, Side, slower};
+use super::screen::{Screen, UNBOUNDED, close_bound, general_bound, scaled_down};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct Vertex {
@@ -45,6 +45,14 @@ pub(super) struct Screened {
     pub suspect: bool,
 }
 
+/// The likeliest change.
+pub(super) struct Best {
+    pub statistic: f64,
+    pub change: Vertex,
+    /// How many vertices it took exactly.
+    pub evaluations: u32,
+}
+
 impl<const N: usize> Hull<N> {
     pub const EMPTY: Self = Self {
         vertices: [Vertex::ZERO; N],
@@ -59,15 +67,16 @@ impl<const N: usize> Hull<N> {
         self.vertices.get(..self.len.into()).unwrap_or_default()
     }
 
-    pub fn restart(&mut self, tick: u64) {
-        (self.len, self.wall, self.deferred) = (0, 0, 0);
-        self.push(
-            Vertex {
-                point: Point::ORIGIN,
-                tick,
-            },
-            0,
-        );
+    pub fn ticks_mut(&mut self) -> impl Iterator<Item = &mut u64> {
+        let vertices = self.vertices.iter_mut().take(self.len.into());
+        vertices.map(|vertex| &mut vertex.tick)
+    }
+
+    pub fn restart(&mut self, first: Vertex) {
+        (self.len, self.wall, self.deferred) = (1, 0, 0);
+        if let (Some(slot), Some(bound)) = (self.vertices.first_mut(), self.bounds.first_mut()) {
+            (*slot, *bound) = (first, 0);
+        }
     }
 
     /// The common case of [`screen`](Self::screen) for falls from a learned rate.
@@ -166,14 +175,10 @@ impl<const N: usize> Hull<N> {
             }
             open = open.split_last().map_or(&[], |(_, rest)| rest);
         }
-        if let (true, [only]) = (path.known, open) {
-            let known_slope = Point {
-                exposure: 1 << UNIT_BITS,
-                count: 1,
-            };
-            if !bends(side, known_slope, path.now.since(only.point)) {
-                open = &[];
-            }
+        if let (true, [only]) = (path.known, open)
+            && !bends(side, Point::KNOWN_SLOPE, path.now.since(only.point))
+        {
+            open = &[];
         }
         self.len = self.wall + open.len() as u16;
     }
@@ -223,6 +228,19 @@ impl<const N: usize> Hull<N> {
             .is_some_and(|oldest| now.since(oldest.point).exposure > HORIZON)
         {
             self.drop_oldest(1);
+        }
+    }
+
+    /// Drops the oldest vertices for as long as they pass the test, but never the newest.
+    #[inline(always)]
+    pub fn forget_while(&mut self, test: impl Fn(&Vertex) -> bool) {
+        let older = self
+            .vertices()
+            .split_last()
+            .map_or(&[][..], |(_, older)| older);
+        match older.iter().take_while(|&vertex| test(vertex)).count() {
+            0 => {}
+            dropped => self.drop_oldest(dropped as u16),
         }
     }
 
@@ -281,16 +299,43 @@ impl<const N: usize> Hull<N> {
     }
 
     /// The greatest statistic, exactly, and the oldest vertex that has it.
+    ///
+    /// With a `floor`, on the scale of the bounds, vertices are taken in the order of their
+    /// bounds until the rest are ruled out. A statistic below the floor may then be too low.
     #[inline(never)]
-    pub fn best(&self, side: Side, path: &Path) -> (f64, Vertex) {
-        let mut best = (0.0, Vertex::ZERO);
-        for vertex in self.vertices() {
-            let statistic = path.statistic(side, path.stretch(side, vertex.point, path.blur));
-            if below(best.0, statistic) {
-                best = (statistic, *vertex);
+    pub fn best(&self, side: Side, path: &Path, ratio: LeastRatio, floor: Option<u32>) -> Best {
+        let stretch = |vertex: &Vertex| path.stretch(side, vertex.point, path.blur);
+        // Zero marks a vertex that is done with.
+        let mut bounds = [0; N];
+        for (vertex, bound) in self.vertices().iter().zip(&mut bounds) {
+            let after = stretch(vertex);
+            if ratio.is_reached(side, path, after) {
+                *bound = floor.map_or(u32::MAX, |_| close_bound(path, side, after).max(1));
             }
         }
-        best
+        let mut best = Best {
+            statistic: 0.0,
+            change: Vertex::ZERO,
+            evaluations: 0,
+        };
+        let (mut floor, mut best_index) = (floor.unwrap_or(0).max(1), 0);
+        loop {
+            let candidates = self.vertices().iter().zip(&mut bounds).enumerate();
+            let Some((index, (vertex, bound))) = candidates
+                .max_by_key(|(_, (_, bound))| **bound)
+                .filter(|(_, (_, bound))| **bound >= floor)
+            else {
+                return best;
+            };
+            *bound = 0;
+            best.evaluations += 1;
+            let statistic = path.statistic(side, stretch(vertex));
+            let is_older_tie = index < best_index && !below(statistic, best.statistic);
+            if is_older_tie || below(best.statistic, statistic) {
+                (best.statistic, best.change, best_index) = (statistic, *vertex, index);
+                floor = floor.max(scaled_down(statistic));
+            }
+        }
     }
 }
 
@@ -303,11 +348,4 @@ fn bends(side: Side, first: Point, second: Point) -> bool {
         (second, first)
     };
     slower(slow, fast)
-}
-
-#[cfg_attr(target_pointer_width = "64", inline(always))]
-#[cfg_attr(not(target_pointer_width = "64"), inline(never))]
-fn slower(slow: Point, fast: Point) -> bool {
-    u128::from(slow.count) * u128::from(fast.exposure)
-        < u128::from(fast.count) * u128::from(slow.exposure)
 }

@@ -1,7 +1,7 @@
 //! The path of count against exposure, and the likelihood of a change on it.
 
-use super::expectation::UNITS_PER_EVENT;
-use super::float::below;
+use super::expectation::{UNIT_BITS, UNITS_PER_EVENT};
+use super::float::{below, fixed_point};
 
 /// A point of the path, or the stretch between two.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -22,6 +22,20 @@ impl Point {
         Self {
             exposure: self.exposure.wrapping_sub(earlier.exposure),
             count: self.count.wrapping_sub(earlier.count),
+        }
+    }
+
+    /// The slope of the known rate.
+    pub const KNOWN_SLOPE: Self = Self {
+        exposure: 1 << UNIT_BITS,
+        count: 1,
+    };
+
+    #[inline(always)]
+    pub fn plus(self, stretch: Self) -> Self {
+        Self {
+            exposure: self.exposure.wrapping_add(stretch.exposure),
+            count: self.count.wrapping_add(stretch.count),
         }
     }
 
@@ -61,6 +75,55 @@ pub(super) struct Narrow {
 pub(super) enum Side {
     Rise,
     Fall,
+}
+
+/// Whether the rate is strictly lower in the first stretch.
+#[cfg_attr(target_pointer_width = "64", inline(always))]
+#[cfg_attr(not(target_pointer_width = "64"), inline(never))]
+pub(super) fn slower(slow: Point, fast: Point) -> bool {
+    product(slow.count, fast.exposure) < product(fast.count, slow.exposure)
+}
+
+#[cfg_attr(target_pointer_width = "64", inline(always))]
+#[cfg_attr(not(target_pointer_width = "64"), inline(never))]
+pub(super) fn product(a: u64, b: u64) -> u128 {
+    u128::from(a) * u128::from(b)
+}
+
+/// The least factor of a change that counts, in fixed point.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct LeastRatio(u32);
+
+impl LeastRatio {
+    const BITS: u32 = 12;
+
+    pub const fn new(ratio: f64) -> Self {
+        Self(fixed_point(ratio, Self::BITS) as u32)
+    }
+
+    pub const fn is_set(self) -> bool {
+        self.0 > 1 << Self::BITS
+    }
+
+    /// Whether the rate in `after` is this far from the known rate, or from that of the whole path.
+    #[inline(never)]
+    pub fn is_reached(self, side: Side, path: &Path, after: Point) -> bool {
+        if !self.is_set() {
+            return true;
+        }
+        let baseline = if path.known {
+            Point::KNOWN_SLOPE
+        } else {
+            path.now
+        };
+        let (mut slow, mut fast) = match side {
+            Side::Rise => (baseline, after),
+            Side::Fall => (after, baseline),
+        };
+        slow.count = product(slow.count, self.0.into()).min(u64::MAX.into()) as u64;
+        fast.count = fast.count.saturating_mul(1 << Self::BITS);
+        !slower(fast, slow)
+    }
 }
 
 /// The path since the baseline began.

@@ -23,11 +23,27 @@ pub struct Alarm {
     pub statistic: f64,
 }
 
+/// A change after which the rate came back to the baseline.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Transient {
+    /// The onset of its first alarm.
+    pub onset: u64,
+    /// The likeliest tick of the return: that of the last event or bin before it.
+    pub end: u64,
+    /// `Up` for a burst, `Down` for a dip.
+    pub direction: Direction,
+    /// The baseline, in events a live tick.
+    pub rate_before: f64,
+    /// The mean events a live tick from the onset to the end.
+    pub rate_during: f64,
+}
+
 /// The counters and present estimates of a detector.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Status {
-    /// The events taken, singly or in bins.
+    /// The events taken, singly or in bins, without those held off.
     pub events: u64,
     /// The alarms raised.
     pub alarms: u64,
@@ -42,4 +58,11 @@ pub struct Status {
     /// The statistic that now raises an alarm. Under a false-alarm interval, a rise in bins must
     /// exceed it by the logarithm of the rate ratio.
     pub threshold: f64,
+    /// The events ignored in a hold-off.
+    pub held_off: u64,
+    /// The transients that have ended.
+    pub transients: u64,
+    /// Whether the rate has left the baseline, and neither come back nor lasted. Then `rate` is
+    /// the present level.
+    pub in_transient: bool,
 }

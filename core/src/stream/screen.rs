@@ -2,7 +2,8 @@
 //!
 //! With x events where b were expected and d = |x - b|, the deviance is at most
 //! d² / (x + b) for a deficit, and d² / (2b + 3d/8) for an excess up to d = 8b.
-//! Short stretches take these in integers, others in `f32` if the processor has it.
+//! Short stretches take these in integers. Others take the deviance itself in `f32`,
+//! with a margin, if the processor has that.
 
 use super::expectation::{UNIT_BITS, UNITS_PER_EVENT};
 use super::float::fixed_point;
@@ -158,17 +159,22 @@ pub(super) fn coarse_rise_bound(after: Point) -> Option<u32> {
         .then(|| ((excess * excess) >> bits) as u32 + 1)
 }
 
-/// At least the statistic of a change at the start of any stretch.
-#[inline(never)]
+/// At least the statistic of a change at the start of any stretch, up to [`UNBOUNDED`].
+#[inline(always)]
 pub(super) fn general_bound(path: &Path, side: Side, after: Point) -> u32 {
+    close_bound(path, side, after).min(UNBOUNDED)
+}
+
+/// The same up to `u32::MAX`, so that it also ranks the change times of a large change.
+#[inline(never)]
+pub(super) fn close_bound(path: &Path, side: Side, after: Point) -> u32 {
     let bound = if HAS_SINGLE {
         float_bound(path, side, after)
     } else {
         fixed_point_bound(path, side, after)
     };
     // What is left is seldom looked at.
-    let bound = bound.unwrap_or_else(|| scaled_down(path.statistic(side, after)) + 2);
-    bound.min(UNBOUNDED)
+    bound.unwrap_or_else(|| scaled_down(path.statistic(side, after)).saturating_add(2))
 }
 
 /// Takes only the expectation in `f64`, and the rest in sixteenths of an event.
@@ -205,7 +211,7 @@ pub(super) fn fixed_point_bound(path: &Path, side: Side, after: Point) -> Option
         let before = path.now.since(after).count.min(MOST) as u32;
         bound += deviance(!is_excess, before << BITS)?;
     }
-    Some(bound << (FRACTION_BITS - BITS))
+    Some(bound.saturating_mul(1 << (FRACTION_BITS - BITS)))
 }
 
 #[inline(always)]
@@ -250,39 +256,40 @@ fn float_bound(path: &Path, side: Side, after: Point) -> Option<u32> {
     Some(scaled(bound))
 }
 
-#[inline(always)]
-fn deviance_bound(is_excess: bool, count: f32, expected: f32, gap: f32) -> f32 {
-    if !is_excess {
-        gap * gap / (count + expected)
-    } else if gap <= 8.0 * expected {
-        gap * gap / (2.0 * expected + 0.375 * gap)
-    } else {
-        large_excess(expected, gap)
-    }
-}
-
 #[inline(never)]
-fn large_excess(expected: f32, gap: f32) -> f32 {
-    if expected == 0.0 {
-        return f32::INFINITY;
+fn deviance_bound(is_excess: bool, count: f32, expected: f32, gap: f32) -> f32 {
+    let v = gap / (count + expected);
+    if v < 0.25 {
+        // The series of the exact deviance, with a bound on its remainder.
+        let (sign, remainder) = if is_excess { (1.0, 0.43) } else { (-1.0, 0.4) };
+        return v * (gap + sign * count * v * v * (2.0 / 3.0 + remainder * v * v));
     }
-    let count = expected + gap;
-    count * micromath::F32Ext::ln(count / expected) - gap
+    // This logarithm is accurate only above 1.
+    let least = if is_excess { expected } else { count };
+    if least == 0.0 {
+        return if is_excess { f32::INFINITY } else { gap };
+    }
+    let ln_ratio = micromath::F32Ext::ln((least + gap) / least);
+    if is_excess {
+        (least + gap) * ln_ratio - gap
+    } else {
+        gap - least * ln_ratio
+    }
 }
 
 /// A statistic on the scale of the bounds, rounded down.
 #[inline(never)]
 pub(super) fn scaled_down(statistic: f64) -> u32 {
-    fixed_point(statistic, FRACTION_BITS).min(UNBOUNDED.into()) as u32
+    fixed_point(statistic, FRACTION_BITS).min(u32::MAX.into()) as u32
 }
 
 #[inline(always)]
 fn scaled(bound: f32) -> u32 {
     // Written so that a NaN rules out nothing.
-    if bound < 255.0 {
+    if bound < 1e7 {
         (bound * (MARGIN * SCALE)) as u32 + 1
     } else {
-        UNBOUNDED
+        u32::MAX
     }
 }
 

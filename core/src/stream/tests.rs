@@ -4,10 +4,12 @@ mod behaviour;
 mod brute_force;
 mod checkpoints;
 mod screening;
+mod sensors;
+mod transients;
 
 use std::vec::Vec;
 
-use super::{Alarm, Baseline, Config, Detector, Direction, Threshold};
+use super::{Alarm, Baseline, Config, Detector, Direction, Rules, Threshold};
 use crate::numeric::random::{Purpose, Random};
 
 #[derive(Clone, Copy, Debug)]
@@ -135,7 +137,9 @@ fn cases(seed: u64, length: usize, threshold: Threshold) -> Vec<(Config, Vec<Inp
                 let config = Config::new(threshold)
                     .baseline(baseline)
                     .direction(direction);
-                cases.push((config.resolution(resolution), inputs.clone()));
+                let config = config.resolution(resolution);
+                cases.push((config.rules(Rules::V1), inputs.clone()));
+                cases.push((config, inputs.clone()));
             }
         }
     }

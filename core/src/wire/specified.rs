@@ -4,7 +4,7 @@ use std::format;
 use std::string::String;
 
 use super::*;
-use crate::stream::{Alarm, Baseline, Config, Direction, Threshold};
+use crate::stream::{Alarm, Baseline, Config, Direction, Rules, Threshold};
 
 const FRAMES: [&str; 14] = [
     "000201010604607c959e00",
@@ -46,6 +46,7 @@ fn messages() -> [Message; 14] {
             ring_capacity: 32,
             ticks_per_second: 1000,
             config: Config::new(Threshold::Raw(8.0))
+                .rules(Rules::V1)
                 .baseline(Baseline::Known { rate: 0.5 })
                 .direction(Direction::Up)
                 .resolution(2),
@@ -53,6 +54,7 @@ fn messages() -> [Message; 14] {
         }),
         Message::Configure {
             config: Config::new(Threshold::FalseAlarmEvery(1000))
+                .rules(Rules::V1)
                 .baseline(Baseline::Tracking { memory: 300 }),
             source: Source::Test {
                 events: 9,

@@ -2,6 +2,7 @@
 
 use super::Detector;
 use crate::Error;
+use crate::error::rules;
 use crate::stream::hull::Vertex;
 use crate::stream::path::Point;
 use crate::stream::{Alarm, Direction};
@@ -13,7 +14,8 @@ impl<const N: usize> Detector<N> {
         let ticks = tick - self.last_tick;
         if !self.path.known
             || self.config.direction != Direction::Up
-            || ticks < self.config.resolution
+            || ticks < self.step
+            || self.limits.any
         {
             return None;
         }
@@ -30,12 +32,24 @@ impl<const N: usize> Detector<N> {
 
     #[cfg_attr(target_pointer_width = "64", inline(never))]
     pub(super) fn take_bin(&mut self, end_tick: u64, count: u64) -> Result<Option<Alarm>, Error> {
+        if self.config.hold_off > 0 {
+            return Err(rules::HOLD_OFF_IN_BINS);
+        }
         self.events += count;
         if !self.started {
             self.begin(0);
         }
-        if end_tick - self.last_tick < self.config.resolution && count > 0 {
-            self.blur();
+        let ticks = end_tick - self.last_tick;
+        if ticks < self.config.resolution {
+            if count > 0 {
+                self.blur();
+            }
+        } else if ticks < self.step {
+            self.step = ticks;
+            self.calibrate();
+        }
+        if self.limits.any {
+            self.prepare(end_tick);
         }
         self.pass_time(end_tick);
         let mut alarm = None;

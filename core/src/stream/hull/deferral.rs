@@ -4,9 +4,9 @@
 //! So points pile up in the free slots while their summed bounds rule out an alarm, and
 //! most are then dropped without a branch. The hull comes out as if pruned at each point.
 
-use super::{Hull, Vertex, slower};
+use super::{Hull, Vertex};
 use crate::stream::expectation::{HORIZON, UNIT_BITS};
-use crate::stream::path::{Path, Point, Side};
+use crate::stream::path::{Path, Point, Side, slower};
 use crate::stream::screen::{Screen, coarse_rise_bound};
 
 /// On a microcontroller it would only cost flash, and lengthen the worst call.

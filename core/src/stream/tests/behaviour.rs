@@ -9,8 +9,8 @@ fn directions(alarms: &[Alarm]) -> Vec<Direction> {
 }
 
 #[test]
-fn the_default_state_fits_one_and_a_half_kibibytes() {
-    assert!(size_of::<Detector>() <= 1536, "{}", size_of::<Detector>());
+fn the_default_state_fits_two_kibibytes() {
+    assert!(size_of::<Detector>() <= 2040, "{}", size_of::<Detector>());
 }
 
 #[test]

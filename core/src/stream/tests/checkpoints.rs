@@ -5,7 +5,11 @@ const LEN: usize = <Detector>::CHECKPOINT_LEN;
 
 fn saved(detector: &Detector) -> [u8; LEN] {
     let mut bytes = [0xff; LEN];
-    assert_eq!(detector.save(&mut bytes), Ok(LEN));
+    let written = match detector.config().rules {
+        Rules::V1 => 1380,
+        Rules::V2 => LEN,
+    };
+    assert_eq!(detector.save(&mut bytes), Ok(written));
     bytes
 }
 
@@ -38,7 +42,7 @@ fn a_damaged_short_or_newer_checkpoint_is_refused() {
     for index in 0..LEN {
         assert_eq!(refusal(&bytes[..index]), Some(Error::CorruptCheckpoint));
         let mut damaged = bytes;
-        damaged[index] ^= 2 << (index % 7);
+        damaged[index] ^= 4 << (index % 6);
         let is_version = (4..6).contains(&index);
         let expected = if is_version {
             Error::NewerCheckpoint
@@ -61,16 +65,17 @@ fn a_damaged_short_or_newer_checkpoint_is_refused() {
 fn nonsense_under_a_right_checksum_causes_no_panic() {
     let crc = crc::Crc::<u32>::new(&crc::CRC_32_ISO_HDLC);
     let mut refused = 0;
-    for (config, inputs) in cases(1, 5, Threshold::Raw(9.0)).into_iter().take(9) {
+    for (config, inputs) in cases(1, 5, Threshold::Raw(9.0)).into_iter().take(18) {
         let mut detector = detector(config);
         alarms(&mut detector, &inputs[..100]);
         let bytes = saved(&detector);
-        for word in 1..40 {
+        let len = detector.save(&mut [0; LEN]).unwrap();
+        for word in 1..75 {
             for value in [0, 1, 3, 1 << 61, u64::MAX - 1, u64::MAX] {
                 let mut bytes = bytes;
                 bytes[8 * word..][..8].copy_from_slice(&value.to_le_bytes());
-                let checksum = crc.checksum(&bytes[..LEN - 4]);
-                bytes[LEN - 4..].copy_from_slice(&checksum.to_le_bytes());
+                let checksum = crc.checksum(&bytes[..len - 4]);
+                bytes[len - 4..len].copy_from_slice(&checksum.to_le_bytes());
                 let Ok(mut restored) = <Detector>::restore(&bytes) else {
                     refused += 1;
                     continue;

@@ -1,0 +1,77 @@
+//! What a detector remembers of a change, while it may yet prove a transient.
+
+use super::path::{Point, Side};
+use super::{Direction, Transient};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Phase {
+    /// There is no excursion. The path is the baseline's.
+    Steady,
+    /// The path is that of the new level, and the baseline is put by.
+    Away,
+    /// The path is the baseline's again, but the rate may only have fallen part of the way.
+    Back,
+}
+
+/// A departure from the baseline. Exposures are live ticks.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Excursion {
+    pub phase: Phase,
+    pub side: Side,
+    /// Whether the baseline was the known rate.
+    pub known: bool,
+    /// The baseline's path up to the onset, and its events a tick.
+    pub baseline: Point,
+    pub rate: f64,
+    /// The longest of the levels that have ended, and the sum of them all.
+    pub longest: Point,
+    pub passed: Point,
+    pub onset: u64,
+    /// The tick of the return to the baseline.
+    pub end: u64,
+    /// A level that lasts this long becomes the baseline.
+    pub lasting: u64,
+    /// A few times as long as the first alarm took. That level was picked for being odd, so the
+    /// true one may need this long to show.
+    pub patience: u64,
+}
+
+impl Excursion {
+    pub const NONE: Self = Self {
+        phase: Phase::Steady,
+        side: Side::Rise,
+        known: false,
+        baseline: Point::ORIGIN,
+        rate: 0.0,
+        longest: Point::ORIGIN,
+        passed: Point::ORIGIN,
+        onset: 0,
+        end: 0,
+        lasting: 0,
+        patience: 0,
+    };
+
+    pub fn end_level(&mut self, level: Point) {
+        self.passed = self.passed.plus(level);
+        if level.exposure >= self.longest.exposure {
+            self.longest = level;
+        }
+    }
+
+    /// Whether the rate has been back for as long as it stayed at one level. A slow decay is
+    /// like the baseline only for a shorter while.
+    pub fn is_over(&self, tick: u64) -> bool {
+        self.phase == Phase::Back
+            && tick.saturating_sub(self.end) >= self.longest.exposure.max(self.patience)
+    }
+
+    pub fn transient(&self) -> Transient {
+        Transient {
+            onset: self.onset,
+            end: self.end,
+            direction: Direction::of(self.side),
+            rate_before: self.rate,
+            rate_during: self.passed.rate(),
+        }
+    }
+}
