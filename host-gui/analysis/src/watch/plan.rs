@@ -1,5 +1,6 @@
 //! The detector's settings in a catalog's unit, their defaults, and their form in ticks.
 
+mod sensor;
 mod tick;
 
 use anyhow::{Result, bail};
@@ -38,6 +39,12 @@ pub struct Settings {
     pub direction: Option<Direction>,
     pub resolution: Option<f64>,
     pub bin: Option<f64>,
+    pub hold_off: Option<f64>,
+    pub dispersion: Option<f64>,
+    pub min_ratio: Option<f64>,
+    pub max_duration: Option<f64>,
+    /// The version of the detector's rules, if it is not left to be the latest.
+    pub rules: Option<u32>,
 }
 
 /// Settings with the defaults filled in.
@@ -102,10 +109,11 @@ impl Plan {
             Some(Direction::Down) => stream::Direction::Down,
             _ => stream::Direction::Both,
         };
-        Ok(Config::new(threshold)
+        let config = Config::new(threshold)
             .baseline(baseline)
             .direction(direction)
-            .resolution((self.grain() / self.tick).round() as u64))
+            .resolution((self.grain() / self.tick).round() as u64);
+        self.for_sensor(config)
     }
 
     /// The shortest time that the detector tells apart: the bin, or else the clock's step.
@@ -153,6 +161,25 @@ impl Plan {
             (differs(asked.rate, own.rate), "`rate`"),
             (differs(asked.track, own.track), "`track`"),
             (differs(asked.resolution, own.resolution), "`resolution`"),
+            (differs(asked.hold_off, own.hold_off), "`hold_off`"),
+            (
+                differs(asked.dispersion, own.dispersion.or(Some(1.0))),
+                "`dispersion`",
+            ),
+            (
+                differs(asked.min_ratio, own.min_ratio.or(Some(1.0))),
+                "`min_ratio`",
+            ),
+            (
+                differs(asked.max_duration, own.max_duration),
+                "`max_duration`",
+            ),
+            (
+                asked
+                    .rules
+                    .is_some_and(|rules| rules != own.rules.unwrap_or(2)),
+                "`rules`",
+            ),
             (
                 differs(asked.bin, own.bin) || self.kind != shape.kind,
                 "`counts`",
@@ -196,7 +223,8 @@ impl Plan {
             _ => "Rows are counts in bins of",
         };
         let tick = clock.duration(self.grain());
-        format!("Watching for {changes} from {baseline}, with {threshold}. {rows} {tick}.")
+        let sensor = self.sensor_in_words(clock);
+        format!("Watching for {changes} from {baseline}, with {threshold}. {rows} {tick}.{sensor}")
     }
 
     /// A clock precise enough for alarms, which may come after a few events.

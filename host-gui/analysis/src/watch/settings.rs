@@ -39,6 +39,20 @@ settings! {
         /// Name or number the column of counts
         counts_column: Option<String> = None => Field::new("Column of counts").value_name("NAME")
             .requires("counts");
+        /// Ignore the events that follow a counted one within this time: double edges and
+        /// afterpulses
+        hold_off: Option<Duration> = None => duration("Hold-off").excludes(&["counts"]);
+        /// The variance of a count over its mean, for a sensor that is noisier than Poisson
+        dispersion: Option<f64> = None => Field::new("Dispersion").value_name("F")
+            .limit(Limit::Positive).automatic("1");
+        /// Raise no alarm for a change by a smaller factor than this, up or down
+        min_ratio: Option<f64> = None => Field::new("Least ratio").value_name("R")
+            .limit(Limit::Positive).automatic("1");
+        /// Seek no onset further back than this, and take a level that lasts longer as the baseline
+        max_duration: Option<Duration> = None => duration("Longest duration");
+        /// The version of the detector's rules: 1 learns the baseline anew after every alarm
+        rules: Option<u32> = None => Field::new("Rules").value_name("1|2").between(1, 2)
+            .automatic("2, or those of the state").suggesting(&["1", "2"]);
     }
 }
 
@@ -54,21 +68,17 @@ impl DetectorSettings {
             direction: self.direction,
             resolution: resolve(self.resolution)?,
             bin: resolve(self.counts)?,
+            hold_off: resolve(self.hold_off)?,
+            dispersion: self.dispersion,
+            min_ratio: self.min_ratio,
+            max_duration: resolve(self.max_duration)?,
+            rules: self.rules,
         })
     }
 
     /// Whether any setting was asked for.
     pub fn is_given(&self) -> bool {
-        let durations = [
-            self.false_alarm_every,
-            self.track,
-            self.resolution,
-            self.counts,
-        ];
-        durations.iter().any(Option::is_some)
-            || self.threshold.is_some()
-            || self.rate.is_some()
-            || self.direction.is_some()
+        *self != Self::default()
     }
 
     /// The rows for the detector, and their catalog if they have times. The file is read

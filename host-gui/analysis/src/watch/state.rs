@@ -3,7 +3,7 @@
 //! The first line is the mark, the version and the CRC-32 of the rest, which is JSON.
 
 use anyhow::{Context as _, Result, bail, ensure};
-use evstat_core::stream::Detector;
+use evstat_core::stream::{Detector, Rules};
 use serde::{Deserialize, Serialize};
 
 use super::leap::Leap;
@@ -74,7 +74,12 @@ impl Watch {
         rows: &[(usize, Row)],
     ) -> Result<Self> {
         let state = &saved.0;
-        let conflict = (state.plan.conflict(asked, shape))
+        let detector = Detector::restore(&state.checkpoint)?;
+        let mut plan = state.plan.clone();
+        if detector.config().rules == Rules::V1 {
+            plan.settings.rules = Some(1);
+        }
+        let conflict = (plan.conflict(asked, shape))
             .or((state.min_mag != selection.min_magnitude).then_some("`min_mag`"))
             .or((state.matches != selection.matches).then_some("`where`"));
         if let Some(flag) = conflict {
@@ -87,13 +92,7 @@ impl Watch {
             sequencer.resume(&shape.bounds, rows);
             sequencer
         };
-        let detector = Detector::restore(&state.checkpoint)?;
-        let mut watch = Self::of_parts(
-            state.plan.clone(),
-            resumed(&state.sequencer),
-            detector,
-            rows,
-        );
+        let mut watch = Self::of_parts(plan, resumed(&state.sequencer), detector, rows);
         if let Some(leap) = &state.before_leap {
             watch.leap = Some(Box::new(Leap {
                 sequencer: resumed(&leap.sequencer),
