@@ -184,6 +184,7 @@ rules! {
 
     // Requests on the wire
     NO_CHANNEL(channel): "among channels, an event or a bin must name its channel",
+    ONE_CLOCK(channel): "channels share their clock, so a new one is for all of them",
     QUAKE_TABLE(table): "an earthquake has five values",
     WINDOW_FAMILY(windows): "there are four families of windows",
     DIRECTION_TABLE(table): "a direction has three values",

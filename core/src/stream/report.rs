@@ -24,7 +24,7 @@ pub struct Alarm {
 }
 
 /// A change after which the rate came back to the baseline.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Transient {
     /// The onset of its first alarm.

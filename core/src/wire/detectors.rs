@@ -6,7 +6,7 @@ use super::frame::CRC;
 use super::{ChannelInput, Input};
 use crate::Error;
 use crate::error::rules;
-use crate::stream::{Alarm, Channels, Coincidence, Detector, Trigger};
+use crate::stream::{Alarm, Channels, Coincidence, Detector, Transient, Trigger};
 
 /// What an input brought about. A detector that is alone is channel 0.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -23,6 +23,13 @@ pub enum Finding {
     Trigger(Trigger),
     /// This channel has fallen silent, as [`Coincidence::newly_dead`] judges.
     DeadChannel(u16),
+    /// A channel's rate has come back to its baseline.
+    Transient {
+        /// The channel.
+        channel: u16,
+        /// What has ended.
+        transient: Transient,
+    },
 }
 
 /// What a [`Device`](super::Device) runs: a [`Detector`], or [`Channels`]. Implement it only for
@@ -44,6 +51,21 @@ pub trait Detectors<const N: usize, const C: usize> {
         };
         let (rule, last_tick) = (coincidence.config(), coincidence.last_tick());
         match (channel, input) {
+            (Some(_), Input::SetClock(_)) => return Err(rules::ONE_CLOCK),
+            (None, Input::SetClock(tick)) => {
+                coincidence.set_clock(tick);
+                for channel in 0..rule.channels() {
+                    // A channel that is behind the others stays so.
+                    let own = self
+                        .detector_at(channel)
+                        .and_then(|one| one.status().last_tick);
+                    let tick = own.zip(last_tick).map_or(tick, |(own, latest)| {
+                        (tick.saturating_add(own.saturating_sub(latest)))
+                            .saturating_sub(latest.saturating_sub(own))
+                    });
+                    take(self, channel, Input::SetClock(tick), found)?;
+                }
+            }
             (Some(channel), _) => {
                 rule.check_channel(channel.into())?;
                 take(self, channel.into(), input, found)?;
@@ -100,7 +122,15 @@ fn take<const N: usize, const C: usize>(
         channel,
         channels: C.max(1),
     };
-    let alarm = input.apply(detectors.detector_at(channel).ok_or(unknown)?)?;
+    let detector = detectors.detector_at(channel).ok_or(unknown)?;
+    let ended = detector.transients();
+    let alarm = input.apply(detector)?;
+    if detector.transients() > ended
+        && let Some(transient) = detector.transient()
+    {
+        let channel = channel as u16;
+        found(Finding::Transient { channel, transient });
+    }
     if let Some(alarm) = alarm {
         let channel = channel as u16;
         found(Finding::Alarm { channel, alarm });

@@ -29,6 +29,8 @@ pub enum Input {
     Start(u64),
     /// [`Detector::set_rate`].
     SetRate(f64),
+    /// [`Detector::set_clock`].
+    SetClock(u64),
 }
 
 /// An input of one channel, or of all.
@@ -68,15 +70,20 @@ impl Input {
             Self::DeadTime { from, to } => detector.dead_time(from, to),
             Self::Start(tick) => detector.start(tick).map(|()| None),
             Self::SetRate(rate) => detector.set_rate(rate).map(|()| None),
+            Self::SetClock(tick) => {
+                detector.set_clock(tick);
+                Ok(None)
+            }
         }
     }
 
-    /// Keeps a ring in step with a detector that took this input. Bins leave it as it is.
+    /// Keeps a ring in step with a detector that took this input. Bins leave it as it is, and a
+    /// new clock empties it.
     pub fn record<const N: usize>(self, ring: &mut Ring<N>) -> Result<(), Error> {
         match self {
             Self::Event(tick) => ring.push(tick),
             Self::DeadTime { from, to } => ring.dead_time(from, to),
-            Self::Start(tick) => {
+            Self::Start(tick) | Self::SetClock(tick) => {
                 ring.start(tick);
                 Ok(())
             }

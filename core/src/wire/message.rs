@@ -122,7 +122,7 @@ pub enum Message {
         /// The finding.
         finding: Finding,
     },
-    /// From the device, ahead of each status and checkpoint in a run of channels.
+    /// From the device, ahead of each status in a run of channels.
     Digests {
         /// The channel of the first.
         first: u16,

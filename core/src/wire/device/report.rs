@@ -78,17 +78,17 @@ impl<W: Write, X: Extension> Device<W, X> {
         if self.checkpoints.is_due() {
             self.send_state(detectors, false);
         }
-        let status = self.status(detectors);
+        let status = self.status(detectors, true);
         self.send(&Message::Status(Status { answers, ..status }));
         self.statuses.since = 0;
         let _ = self.line.flush();
     }
 
-    /// Sends the digests of any channels, which come ahead of each status.
     #[inline(never)]
     fn status<const N: usize, const C: usize>(
         &mut self,
         detectors: &mut impl Detectors<N, C>,
+        sends_digests: bool,
     ) -> Status {
         let coincidence = (detectors.coincidence_mut()).filter(|_| self.is_of_channels::<C>());
         let Some(channels) = coincidence.map(|found| found.config().channels()) else {
@@ -102,7 +102,7 @@ impl<W: Write, X: Extension> Device<W, X> {
         let digest = detectors.joint_digest(&mut |digest| {
             let _ = list.push(digest);
             done += 1;
-            if list.is_full() || done == channels {
+            if sends_digests && (list.is_full() || done == channels) {
                 let (first, digests) = ((done - list.len()) as u16, core::mem::take(&mut list));
                 self.send(&Message::Digests { first, digests });
             }
@@ -123,7 +123,7 @@ impl<W: Write, X: Extension> Device<W, X> {
         let Some((hello, rule)) = self.describe(detectors) else {
             return;
         };
-        let status = self.status(detectors);
+        let status = self.status(detectors, false);
         self.send(&Message::Checkpoint {
             hello,
             rule,

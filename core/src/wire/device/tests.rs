@@ -187,7 +187,7 @@ fn channels_give_the_triggers_and_the_state_that_they_give_without_a_device() {
     let (from, to) = (3000, 3100);
     twin.dead_time(from, to).unwrap();
     (device.feed(&mut channels, [Input::DeadTime { from, to }], drop)).unwrap();
-    found.retain(|finding| !matches!(finding, Finding::Alarm { .. }));
+    found.retain(|finding| matches!(finding, Finding::Trigger(_) | Finding::DeadChannel(_)));
     assert!(matches!(
         found[..],
         [Finding::DeadChannel(7), Finding::Trigger(_)]
