@@ -140,6 +140,8 @@ impl Acquisition {
         // Read before the queue, so that no earlier event can follow the advance.
         let complete_until = with_stamper(|stamper| stamper.complete_until)?;
         if let Some(tick) = self.queue.dequeue() {
+            // A captured edge may be a little older than the latest advance.
+            let tick = tick.max(self.latest.unwrap_or(0));
             self.latest = Some(tick);
             return Some(Input::Event(tick));
         }

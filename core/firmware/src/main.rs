@@ -11,7 +11,6 @@ mod test_source;
 
 use cortex_m::{asm, peripheral::SCB, singleton};
 use cortex_m_rt::{entry, exception};
-use evstat_core::wire::Decoder;
 use heapless::spsc::Queue;
 
 use acquisition::Acquisition;
@@ -23,14 +22,13 @@ fn main() -> ! {
     // `entry` turns these into `&'static mut`.
     static mut QUEUE: Queue<u64, QUEUE_LEN> = Queue::new();
     static mut SCRATCH: [f64; SCRATCH_LEN] = [0.0; SCRATCH_LEN];
-    static mut DECODER: Decoder = Decoder::new();
 
     board::init();
     let instrument = place(Acquisition::new(QUEUE), SCRATCH);
     instrument.boot();
     board::UART_IRQ.trigger();
     loop {
-        instrument.poll_host(DECODER);
+        instrument.poll_host();
         instrument.poll_events();
         // With interrupts held off, one that comes after the check still ends the sleep.
         critical_section::with(|_| {

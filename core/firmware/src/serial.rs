@@ -1,9 +1,10 @@
-//! Frames over the UART.
+//! The UART as a line of `embedded-io`.
 
 use core::cell::RefCell;
+use core::convert::Infallible;
 
 use critical_section::Mutex;
-use evstat_core::wire::{Decoder, Encoder, Frame, FrameError, MAX_FRAME_LEN, Message};
+use embedded_io::{ErrorType, Read, ReadReady, Write};
 use heapless::Deque;
 
 use crate::board;
@@ -39,18 +40,39 @@ fn read() -> Option<u8> {
     })
 }
 
-/// The next frame, if all of it has come.
-#[inline(never)]
-pub fn receive(decoder: &mut Decoder) -> Option<Result<Frame, FrameError>> {
-    core::iter::from_fn(read).find_map(|byte| decoder.push(byte))
+pub struct Serial;
+
+impl ErrorType for Serial {
+    type Error = Infallible;
 }
 
-// Not inlined, so that the buffer is off the stack while a batch method runs.
-#[inline(never)]
-pub fn send(encoder: &mut Encoder, message: &Message) {
-    let mut buffer = [0; MAX_FRAME_LEN];
-    // Every message fits this buffer.
-    for &byte in encoder.encode(message, &mut buffer).unwrap_or_default() {
-        board::write_byte(byte);
+impl ReadReady for Serial {
+    fn read_ready(&mut self) -> Result<bool, Infallible> {
+        Ok(!is_idle())
+    }
+}
+
+impl Read for Serial {
+    fn read(&mut self, bytes: &mut [u8]) -> Result<usize, Infallible> {
+        let Some(first) = bytes.first_mut() else {
+            return Ok(0);
+        };
+        loop {
+            if let Some(byte) = read() {
+                *first = byte;
+                return Ok(1);
+            }
+        }
+    }
+}
+
+impl Write for Serial {
+    fn write(&mut self, bytes: &[u8]) -> Result<usize, Infallible> {
+        bytes.iter().copied().for_each(board::write_byte);
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> Result<(), Infallible> {
+        Ok(())
     }
 }
