@@ -7,6 +7,7 @@
 pub mod capture;
 mod checker;
 mod difference;
+mod findings;
 mod outcome;
 mod replay;
 mod scale;
@@ -15,9 +16,10 @@ mod tables;
 mod transport;
 mod twin;
 
-pub use checker::Checker;
+pub use checker::{Checker, Setup};
 pub use difference::{Difference, Mismatch};
-pub use outcome::{AlarmPair, Batch, BatchCheck, Outcome};
+pub use findings::Pair;
+pub use outcome::{Batch, BatchCheck, Outcome, dead_channel};
 pub use replay::Replay;
 pub use scale::Scale;
 pub use session::Session;

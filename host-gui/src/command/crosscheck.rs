@@ -7,7 +7,7 @@ use std::path::PathBuf;
 use anyhow::{Context as _, Result, bail};
 use serde_json::json;
 
-pub use check::{Check, result};
+pub use check::{Check, alarm_json, in_channels, result};
 
 use super::device::{DEVICE, DeviceSettings, Operator, port_or_program};
 use super::flags::Flags;

@@ -63,7 +63,8 @@ pub fn check(path: &Path, mut checker: Checker, observer: &dyn Observer) -> Resu
         );
         ensure!(
             !outcome.is_empty(),
-            "nothing in it can be recomputed: record a run from its start, with its inputs"
+            "nothing in it can be recomputed: record a run from its start or from a checkpoint, \
+             with its inputs"
         );
         Ok(outcome)
     };

@@ -1,23 +1,23 @@
 //! Follows the frames of both ends, recomputes what the device reports, and notes differences.
 
+mod checkpoint;
+mod opening;
 mod run;
 
 use anyhow::{Result, bail};
-use evstat_core::stream::Config;
-use evstat_core::wire::{Frame, FrameError, Hello, Message, Refusal, Source, Status, VERSION};
+use evstat_core::stream::CoincidenceConfig;
+use evstat_core::wire::{
+    ChannelInput, Finding, Frame, FrameError, Hello, Input, Message, Refusal, Source, Status,
+    VERSION,
+};
 
 use super::difference::{Kind, Mismatch};
-use super::outcome::{AlarmPair, Outcome};
+use super::findings::{Layout, Pair};
+use super::outcome::Outcome;
+use checkpoint::Checkpoint;
+use opening::Opening;
+pub use opening::Setup;
 use run::Run;
-
-/// A `Configure` that awaits its reply. Until then, what arrives belongs to an earlier run.
-struct Opening {
-    frame: u16,
-    config: Config,
-    source: Source,
-    /// The latest frame, if it was a greeting.
-    hello: Option<Hello>,
-}
 
 #[derive(Default)]
 pub struct Checker {
@@ -27,6 +27,12 @@ pub struct Checker {
     next_frame: Option<u16>,
     /// The latest of the present run.
     status: Status,
+    /// A checkpoint whose parts are arriving.
+    arriving: Option<Checkpoint>,
+    /// Whether the device's own frames were lost since the latest checkpoint.
+    has_unmended_loss: bool,
+    /// Whether the present run began with a restored state.
+    was_restored: bool,
 }
 
 impl Checker {
@@ -40,15 +46,32 @@ impl Checker {
     pub fn sent(&mut self, frame: u16, message: &Message) {
         match (message, &mut self.run) {
             (&Message::Configure { config, source }, _) => {
-                self.opening = Some(Opening {
-                    frame,
+                self.opening = Some(Opening::new(frame, Setup::new(config, source)));
+            }
+            (
+                &Message::ConfigureChannels {
                     config,
                     source,
-                    hello: None,
-                });
+                    rule,
+                },
+                _,
+            ) => {
+                let rule = Some(rule);
+                self.opening = Some(Opening::new(
+                    frame,
+                    Setup {
+                        config,
+                        source,
+                        rule,
+                    },
+                ));
             }
             (Message::Inputs { first, inputs }, Some(run)) => {
-                run.expect_inputs(*first, inputs);
+                run.expect_inputs(*first, of_one_detector(inputs));
+                run.awaited = Some(frame);
+            }
+            (Message::ChannelInputs { first, inputs }, Some(run)) => {
+                run.expect_inputs(*first, inputs.to_vec());
                 run.awaited = Some(frame);
             }
             (Message::Table { first, values }, Some(run)) => run.expect_table(*first, values),
@@ -89,6 +112,23 @@ impl Checker {
         self.opening.is_some()
     }
 
+    /// Why the device has refused the latest `Configure`.
+    pub fn refusal(&self) -> Option<Refusal> {
+        self.opening.as_ref()?.refusal
+    }
+
+    /// Whether a checkpoint would let the check resume, and none is on its way.
+    pub fn wants_checkpoint(&self) -> bool {
+        (!self.is_following() || self.has_unmended_loss) && self.arriving.is_none()
+    }
+
+    /// Whether the device has restored a state, and runs with these settings.
+    pub fn has_restored(&self, setup: &Setup) -> bool {
+        let Outcome { hello, rule, .. } = &self.outcome;
+        let is_same = |hello| setup.mismatch(hello, *rule).is_none();
+        self.was_restored && hello.as_ref().is_some_and(is_same)
+    }
+
     /// Whether the host knows all that the present run's detector has taken.
     pub fn is_following(&self) -> bool {
         self.run.as_ref().is_some_and(|run| !run.is_blind)
@@ -113,75 +153,152 @@ impl Checker {
         let Some(opening) = &mut self.opening else {
             return Ok(());
         };
-        match (frame.message, opening.hello.take()) {
-            (Message::Hello(hello), _) => opening.hello = Some(hello),
-            (Message::Refused(Refusal::BadConfig), _) => {
-                bail!("the device refuses the detector's settings: try the defaults")
-            }
-            (Message::Refused(Refusal::Unsupported), _) => bail!(
-                "the device cannot be set to take events from {}: record it with `evstat watch \
-                 --port PORT --record FILE` alone, and check that capture",
-                match opening.source {
-                    Source::Host => "the host",
-                    Source::Sensor => "its sensor",
-                    _ => "a test source",
-                }
-            ),
-            (Message::Status(status), Some(hello)) if status.answers == Some(opening.frame) => {
-                let other = Mismatch::of_configs(&hello.config, &opening.config)
-                    .or_else(|| Mismatch::of("source", hello.source, opening.source));
-                if let Some(mismatch) = other {
-                    self.outcome.note(Kind::OtherSettings, None, mismatch);
-                }
-                self.opening = None;
-                self.begin(hello)?;
-                self.settle(status);
-            }
-            _ => {}
+        let Some((hello, rule, status)) = opening.hear(frame.message) else {
+            return Ok(());
+        };
+        if let Some(mismatch) = opening.setup.mismatch(&hello, rule) {
+            self.outcome.note(Kind::OtherSettings, None, mismatch);
         }
+        (self.opening, self.run) = (None, None);
+        self.begin(hello, rule)?.was_asked_for = true;
+        self.settle(status);
         Ok(())
     }
 
-    fn begin(&mut self, hello: Hello) -> Result<()> {
-        self.run = Some(Run::new(&hello)?);
-        self.status = Status::default();
-        self.outcome.hello = Some(hello);
+    fn begin(&mut self, hello: Hello, rule: Option<CoincidenceConfig>) -> Result<&mut Run> {
+        let run = Run::new(&hello, rule)?;
+        self.end_run();
+        (self.outcome.hello, self.outcome.rule) = (Some(hello), rule);
         if let Some(trace) = &mut self.outcome.trace {
             *trace = Default::default();
         }
-        Ok(())
+        Ok(self.run.insert(run))
+    }
+
+    fn end_run(&mut self) {
+        if let Some(run) = self.run.take() {
+            run.abandon(&mut self.outcome);
+        }
+        (self.status, self.arriving, self.was_restored) = (Status::default(), None, false);
     }
 
     fn follow(&mut self, frame: Frame) -> Result<()> {
         let restarted = match &frame.message {
-            Message::Hello(_) => frame.number == 0 && self.next_frame.is_some(),
+            Message::Hello(_)
+            | Message::ChannelsHello { .. }
+            | Message::Checkpoint {
+                begins_run: true, ..
+            } => frame.number == 0 && self.next_frame.is_some(),
             // The greeting itself may be lost in the reset.
-            Message::Status(status) => status.inputs < self.status.inputs,
+            Message::Status(status) | Message::Checkpoint { status, .. } => {
+                status.inputs < self.status.inputs
+            }
             _ => false,
         };
         match restarted {
             true => self.reset(frame.number),
             false => self.count(frame.number),
         }
+        // Nothing comes between the parts of a checkpoint.
+        let arriving = self.arriving.take();
         let outcome = &mut self.outcome;
         match (frame.message, &mut self.run) {
-            (Message::Hello(hello), _) => self.begin(hello)?,
+            (Message::Hello(hello), _) => drop(self.begin(hello, None)?),
+            (Message::ChannelsHello { hello, rule }, _) => drop(self.begin(hello, Some(rule))?),
             (Message::Status(status), _) => self.settle(status),
-            (Message::Inputs { first, inputs }, Some(run)) => run.expect_inputs(first, &inputs),
-            (Message::Alarm { input, alarm }, Some(run)) => run.alarms.push((input, alarm)),
-            (Message::Alarm { input, alarm }, None) => {
-                outcome.alarms.push(AlarmPair {
+            (
+                Message::Checkpoint {
+                    hello,
+                    rule,
+                    status,
+                    begins_run,
+                },
+                _,
+            ) => {
+                self.expect_checkpoint(Checkpoint::new(hello, rule, status), begins_run)?;
+            }
+            (
+                Message::CheckpointPart {
+                    first,
+                    bytes,
+                    is_last,
+                },
+                _,
+            ) => {
+                self.arriving =
+                    arriving.and_then(|so_far| so_far.with_part(first, &bytes, is_last));
+                if let Some(whole) = self.arriving.take_if(|so_far| so_far.is_whole()) {
+                    self.resume(&whole)?;
+                }
+            }
+            (Message::Inputs { first, inputs }, Some(run)) => {
+                run.expect_inputs(first, of_one_detector(&inputs));
+            }
+            (Message::ChannelInputs { first, inputs }, Some(run)) => {
+                run.expect_inputs(first, inputs.to_vec());
+            }
+            (Message::Digests { first, digests }, Some(run)) => {
+                run.digests.extend((usize::from(first)..).zip(digests));
+            }
+            (Message::Alarm { input, alarm }, _) => {
+                self.found(
                     input,
-                    device: Some(alarm),
-                    host: None,
-                    is_recomputed: false,
-                });
+                    Finding::Alarm { channel: 0, alarm },
+                    Layout::OneDetector,
+                );
+            }
+            (Message::Finding { input, finding }, _) => {
+                self.found(input, finding, Layout::Channels(None));
             }
             (Message::BatchResult { request, answer }, Some(run)) => {
                 run.check_batch(&request, Ok(answer), outcome)?;
             }
             (Message::Refused(refusal), Some(run)) => run.refused(refusal, outcome)?,
             _ => {}
+        }
+        Ok(())
+    }
+
+    /// `layout` is what the message shows of a run that the host does not know.
+    fn found(&mut self, input: u64, finding: Finding, layout: Layout) {
+        match &mut self.run {
+            Some(run) => run.findings.push((input, finding)),
+            None => self.outcome.findings.push(Pair {
+                input,
+                device: Some(finding),
+                host: None,
+                is_recomputed: false,
+                layout,
+            }),
+        }
+    }
+
+    fn expect_checkpoint(&mut self, checkpoint: Checkpoint, begins_run: bool) -> Result<()> {
+        if begins_run || self.run.is_none() {
+            let counted = if begins_run {
+                Status::default()
+            } else {
+                self.status
+            };
+            self.begin(checkpoint.hello.clone(), checkpoint.rule)?
+                .is_blind = true;
+            (self.status, self.was_restored) = (counted, begins_run);
+        }
+        self.settle(checkpoint.status);
+        self.arriving = Some(checkpoint);
+        Ok(())
+    }
+
+    fn resume(&mut self, checkpoint: &Checkpoint) -> Result<()> {
+        let outcome = &mut self.outcome;
+        outcome.checkpoints += 1;
+        if let Some(run) = &mut self.run
+            && run.resume(checkpoint, outcome)?
+        {
+            let before = outcome.differences.len();
+            outcome.differences.retain(|loss| !loss.can_be_mended);
+            outcome.mended_losses += before - outcome.differences.len();
+            self.has_unmended_loss = false;
         }
         Ok(())
     }
@@ -197,7 +314,7 @@ impl Checker {
                 .note(Kind::Reset, Some((inputs, inputs)), mismatch);
         }
         self.outcome.resets += 1;
-        (self.run, self.status) = (None, Status::default());
+        self.end_run();
         self.next_frame = Some(frame.wrapping_add(1));
     }
 
@@ -215,8 +332,15 @@ impl Checker {
             .map_or(at, |run| run.last_expected().max(at));
         self.outcome
             .note(Kind::LostFrame, Some((at, last)), mismatch);
+        let has_own_inputs = self.run.as_ref().is_none_or(|run| run.has_own_inputs);
+        if let Some(loss) = self.outcome.differences.last_mut() {
+            loss.can_be_mended = has_own_inputs;
+        }
+        self.has_unmended_loss |= has_own_inputs;
+        self.arriving = None;
         if let Some(run) = &mut self.run {
             run.has_lost_frames = true;
+            run.digests.clear();
         }
     }
 
@@ -232,4 +356,8 @@ impl Checker {
         self.outcome.damaged_at_device = status.damaged_frames;
         self.status = status;
     }
+}
+
+fn of_one_detector(inputs: &[Input]) -> Vec<ChannelInput> {
+    inputs.iter().map(|&input| input.into()).collect()
 }

@@ -2,7 +2,7 @@
 
 use std::fmt::Debug;
 
-use evstat_core::stream::{Alarm, Config};
+use evstat_core::stream::{Alarm, Config, Transient, Trigger};
 use evstat_core::wire::{Answer, Request, Status};
 use serde::Serialize;
 
@@ -42,6 +42,9 @@ pub struct Difference {
     pub line: Option<usize>,
     #[serde(flatten)]
     pub mismatch: Mismatch,
+    /// Whether it is a loss among the device's own frames, which a later checkpoint makes good.
+    #[serde(skip)]
+    pub(super) can_be_mended: bool,
 }
 
 impl Difference {
@@ -97,13 +100,14 @@ impl Mismatch {
             .or_else(|| Self::of("baseline", device.baseline, host.baseline))
             .or_else(|| Self::of("direction", device.direction, host.direction))
             .or_else(|| Self::of("resolution", device.resolution, host.resolution))
+            .or_else(|| Self::of("rules", device.rules, host.rules))
+            .or_else(|| Self::of("hold_off", device.hold_off, host.hold_off))
+            .or_else(|| Self::of("dispersion", device.dispersion, host.dispersion))
+            .or_else(|| Self::of("min_ratio", device.min_ratio, host.min_ratio))
+            .or_else(|| Self::of("max_duration", device.max_duration, host.max_duration))
     }
 
-    pub fn of_alarms(device: Option<Alarm>, host: Option<Alarm>) -> Option<Self> {
-        let (Some(device), Some(host)) = (device, host) else {
-            let shown = |alarm: Option<Alarm>| alarm.map_or("absent", |_| "raised");
-            return Some(Self::new("alarm", shown(device), shown(host)));
-        };
+    pub fn of_alarms(device: &Alarm, host: &Alarm) -> Option<Self> {
         Self::of("alarm.time", device.time, host.time)
             .or_else(|| Self::of("alarm.onset", device.onset, host.onset))
             .or_else(|| Self::of("alarm.direction", device.direction, host.direction))
@@ -112,14 +116,43 @@ impl Mismatch {
             .or_else(|| Self::of_bits("alarm.statistic", device.statistic, host.statistic))
     }
 
-    pub fn of_statuses(device: &Status, host: &Status) -> Option<Self> {
-        let digests = || {
-            let [device, host] = [device, host].map(|status| format!("{:#010x}", status.digest));
-            Self::new("digest", device, host)
-        };
+    pub fn of_triggers(device: &Trigger, host: &Trigger) -> Option<Self> {
+        Self::of("trigger.band", device.band, host.band)
+            .or_else(|| Self::of("trigger.detectors", device.detectors, host.detectors))
+            .or_else(|| Self::of_alarms(&device.alarm, &host.alarm))
+    }
+
+    pub fn of_transients(device: &Transient, host: &Transient) -> Option<Self> {
+        let rate = |name, device, host| Self::of_bits(&format!("transient.{name}"), device, host);
+        Self::of("transient.onset", device.onset, host.onset)
+            .or_else(|| Self::of("transient.end", device.end, host.end))
+            .or_else(|| Self::of("transient.direction", device.direction, host.direction))
+            .or_else(|| rate("rate_before", device.rate_before, host.rate_before))
+            .or_else(|| rate("rate_during", device.rate_during, host.rate_during))
+    }
+
+    pub fn of_counts(device: &Status, host: &Status) -> Option<Self> {
         Self::of("refused_inputs", device.refused_inputs, host.refused_inputs)
             .or_else(|| Self::of("alarms", device.alarms, host.alarms))
-            .or_else(|| (device.digest != host.digest).then(digests))
+    }
+
+    pub fn of_digests(field: &str, device: u32, host: u32) -> Option<Self> {
+        let shown = |digest: u32| format!("{digest:#010x}");
+        (device != host).then(|| Self::new(field, shown(device), shown(host)))
+    }
+
+    /// Names the first channel whose digests differ.
+    pub fn of_channels(
+        device: impl IntoIterator<Item = (usize, u32)>,
+        host: &[u32],
+    ) -> Option<Self> {
+        device.into_iter().find_map(|(channel, digest)| {
+            Self::of_digests(
+                &format!("channel[{channel}].digest"),
+                digest,
+                *host.get(channel)?,
+            )
+        })
     }
 
     pub fn of_answers(request: &Request, device: &Answer, host: &Answer) -> Option<Self> {

@@ -1,25 +1,16 @@
 //! What a cross-check found.
 
 use anyhow::Result;
-use evstat_core::stream::Alarm;
-use evstat_core::wire::{Hello, Request};
+use evstat_core::stream::CoincidenceConfig;
+use evstat_core::wire::{Finding, Hello, Request};
 use serde::Serialize;
 
+use super::Pair;
 use super::difference::{Difference, Kind, Mismatch};
 use evstat_analysis::runner::Cancelled;
 use evstat_analysis::watch::Trace;
-use evstat_catalog::digits::counted;
+use evstat_catalog::digits::{counted, grouped};
 use evstat_catalog::{Warning, warning};
-
-/// The alarms of both ends at one input, in ticks.
-#[derive(Clone, Copy, Debug)]
-pub struct AlarmPair {
-    pub input: u64,
-    pub device: Option<Alarm>,
-    /// Also absent where the host could not follow the run.
-    pub host: Option<Alarm>,
-    pub is_recomputed: bool,
-}
 
 /// What became of a batch method.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
@@ -60,18 +51,26 @@ pub fn method(request: &Request) -> &'static str {
 pub struct Outcome {
     /// The latest run's greeting.
     pub hello: Option<Hello>,
+    /// Its channels, if it has any.
+    pub rule: Option<CoincidenceConfig>,
     /// The inputs after which both detectors were compared, and the events among them.
     pub compared: u64,
     pub events: u64,
     /// The inputs that the host could not recompute.
     pub unchecked: u64,
-    pub alarms: Vec<AlarmPair>,
+    pub findings: Vec<Pair>,
     pub batches: Vec<BatchCheck>,
     pub differences: Vec<Difference>,
     /// Bytes that were no frame, as stretches between zeros.
     pub damaged_frames: usize,
     pub unknown_frames: usize,
     pub resets: usize,
+    /// The checkpoints that arrived whole.
+    pub checkpoints: usize,
+    /// The losses of frames that a later checkpoint made good.
+    pub mended_losses: usize,
+    /// Whether the device has only the first rules, and the host fell back to them.
+    pub has_old_rules: bool,
     /// The device's own counts in the latest run.
     pub queue_overflows: u32,
     pub damaged_at_device: u32,
@@ -92,7 +91,13 @@ impl Outcome {
             last_input,
             line: None,
             mismatch,
+            can_be_mended: false,
         });
+    }
+
+    /// The instrument's alarms: those of its one detector, or the triggers of its channels.
+    pub fn alarms(&self) -> impl DoubleEndedIterator<Item = &Pair> {
+        self.findings.iter().filter(|pair| pair.is_alarm())
     }
 
     /// The outcome of a check that ended so. An error does not hide the differences before it.
@@ -122,9 +127,13 @@ impl Outcome {
             if self.compared == 0 {
                 return format!("The device gives the host's bits on {values}.");
             }
-            let alarms = self.alarms.iter().filter(|pair| pair.host.is_some());
+            let alarms = self.alarms().filter(|pair| pair.host.is_some());
+            let rest = match self.unchecked as usize {
+                0 => String::new(),
+                count => format!(" That leaves {} unchecked.", counted(count, "input")),
+            };
             return format!(
-                "The device gives the host's bits on {}, {} and {values}.",
+                "The device gives the host's bits on {}, {} and {values}.{rest}",
                 counted(self.compared as usize, "input"),
                 counted(alarms.count(), "alarm"),
             );
@@ -166,6 +175,12 @@ impl Outcome {
             ),
             (self.resets, "time", "The device started anew", ""),
             (
+                self.mended_losses,
+                "time",
+                "Frames were lost",
+                ", and the check resumed at a checkpoint",
+            ),
+            (
                 self.unchecked as usize,
                 "input",
                 "Could not check",
@@ -178,6 +193,7 @@ impl Outcome {
             "unknown_frames",
             "queue_overflows",
             "device_reset",
+            "lost_frames",
             "unchecked_inputs",
         ];
         let counts = counts
@@ -187,6 +203,18 @@ impl Outcome {
         let mut warnings = Vec::from_iter(counts.map(|((count, noun, before, after), code)| {
             Warning::new(code, format!("{before} {}{after}.", counted(count, noun)))
         }));
+        if self.has_old_rules {
+            warnings.push(warning!(
+                "old_rules",
+                "The device has only version 1 of the detector's rules, so both ends use that, and \
+                 its alarms may not be those of `evstat watch` on a file. Update its firmware."
+            ));
+        }
+        for pair in &self.findings {
+            if let Some(Finding::DeadChannel(channel)) = pair.device {
+                warnings.push(dead_channel(channel, pair.input));
+            }
+        }
         if self.is_cut_off {
             warnings.push(warning!(
                 "cut_off",
@@ -199,4 +227,12 @@ impl Outcome {
         );
         warnings
     }
+}
+
+pub fn dead_channel(channel: u16, input: u64) -> Warning {
+    warning!(
+        "dead_channel",
+        "The device's channel {channel} has fallen silent, as of input {}. The others carry on.",
+        grouped(input)
+    )
 }

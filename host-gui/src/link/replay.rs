@@ -5,7 +5,7 @@ use evstat_core::stream::Config;
 use evstat_core::wire::{Input, MAX_INPUTS, Message, Request, Source};
 
 use super::difference::Kind;
-use super::{Difference, Outcome, Session, Upload};
+use super::{Difference, Outcome, Session, Setup, Upload};
 use evstat_analysis::watch::{Fate, Plan, Sequencer};
 use evstat_catalog::feed::Recording;
 
@@ -128,7 +128,7 @@ impl Replay {
 
     /// Sends the first `count` inputs, one at a time from `singly_from`. Tells if all were taken.
     fn send(&self, session: &mut Session, count: usize, singly_from: usize) -> Result<bool> {
-        session.configure(self.config, Source::Host)?;
+        session.configure(Setup::new(self.config, Source::Host))?;
         let resets = session.checker.outcome.resets;
         let (mut next, mut attempts) = (0, 0);
         while next < count {

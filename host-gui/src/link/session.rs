@@ -1,19 +1,23 @@
 //! The conversation with a device. No wait in it is without a limit.
 
+mod configure;
+
 use std::time::{Duration, Instant};
 
-use anyhow::{Context as _, Result, anyhow, bail, ensure};
-use evstat_core::stream::{Config, Threshold};
-use evstat_core::wire::{Decoder, Encoder, Hello, MAX_FRAME_LEN, Message, Source};
+use anyhow::{Result, anyhow, bail, ensure};
+use evstat_core::stream::Config;
+use evstat_core::wire::{Decoder, Encoder, Hello, MAX_FRAME_LEN, Message, Refusal, Source};
 
 use super::capture::{Recorder, Sender};
-use super::{Checker, Transport};
+use super::{Checker, Setup, Transport};
 use evstat_analysis::runner::{Cancelled, Observer};
 
 /// The wait for a reply before the host asks again. It doubles each time.
 const FIRST_PATIENCE: Duration = Duration::from_millis(500);
 /// How many times the limit a batch method may take, since a device is silent while it computes.
 const BATCH_ALLOWANCE: u32 = 30;
+/// The wait for a checkpoint before the host asks again.
+const CHECKPOINT_PATIENCE: Duration = Duration::from_secs(1);
 /// The mean wait between a test source's first events, in seconds.
 const TEST_WAIT: f64 = 1e-3;
 
@@ -28,16 +32,22 @@ pub struct Session<'a> {
     /// The host's frames that the device has answered since the latest wait began.
     answered: Vec<u16>,
     frames: u64,
+    opened: Instant,
     bytes: usize,
     /// When the latest whole frame came, and when the host last asked for one.
     heard: Instant,
     asked: Option<Instant>,
+    /// When the host last asked for a checkpoint, or heard part of one.
+    checkpoint_awaited: Option<Instant>,
+    /// Whether the device has refused to send one, as the first release does.
+    lacks_checkpoints: bool,
 }
 
 /// How far a device is with its test source.
 pub struct TestRun {
     events: u32,
     resets: usize,
+    unchecked: u64,
     limit: Duration,
     done: u64,
     advanced: Instant,
@@ -45,10 +55,12 @@ pub struct TestRun {
 
 impl TestRun {
     /// An error if the device still answers, but its events have stopped.
-    pub fn is_over(&mut self, checker: &Checker) -> Result<bool> {
-        let (outcome, events) = (&checker.outcome, self.events);
-        let done = outcome.events + u64::from(outcome.queue_overflows);
-        if done >= events.into() || !checker.is_following() || outcome.resets > self.resets {
+    pub fn is_over(&mut self, session: &Session) -> Result<bool> {
+        let (outcome, events) = (&session.checker.outcome, self.events);
+        let unchecked = outcome.unchecked.saturating_sub(self.unchecked);
+        let done = (outcome.events + u64::from(outcome.queue_overflows)).saturating_add(unchecked);
+        let is_lost = session.lacks_checkpoints && !session.checker.is_following();
+        if done >= events.into() || is_lost || outcome.resets > self.resets {
             return Ok(true);
         }
         if done > self.done {
@@ -75,9 +87,12 @@ impl<'a> Session<'a> {
             decoder: Decoder::new(),
             answered: Vec::new(),
             frames: 0,
+            opened: Instant::now(),
             bytes: 0,
             heard: Instant::now(),
             asked: None,
+            checkpoint_awaited: None,
+            lacks_checkpoints: false,
         }
     }
 
@@ -86,22 +101,14 @@ impl<'a> Session<'a> {
         self.frames > 0
     }
 
-    /// Learns what the device is, which only the start of a run tells.
-    pub fn greet(&mut self) -> Result<Hello> {
-        let any = Config::new(Threshold::Raw(20.0));
-        let before = self.checker.outcome.differences.len();
-        self.configure(any, Source::Host)?;
-        self.checker.outcome.differences.truncate(before);
-        let hello = self.checker.outcome.hello.clone();
-        hello.context("the device did not say what it is")
+    /// Whether the device may be about to answer the first request for a checkpoint.
+    pub fn awaits_first_checkpoint(&self) -> bool {
+        self.opened.elapsed() < CHECKPOINT_PATIENCE && self.awaits_checkpoint()
     }
 
-    /// Begins a run. A device that is still starting misses the first request, so it is repeated.
-    pub fn configure(&mut self, config: Config, source: Source) -> Result<()> {
-        let message = Message::Configure { config, source };
-        self.ask(&message, &message, |session, _| {
-            !session.checker.is_opening()
-        })
+    fn awaits_checkpoint(&self) -> bool {
+        let is_recent = |since: Instant| since.elapsed() < CHECKPOINT_PATIENCE;
+        !self.lacks_checkpoints && self.checkpoint_awaited.is_some_and(is_recent)
     }
 
     /// Sends a message, and takes its reply. If that does not come, a status tells what was lost.
@@ -113,12 +120,16 @@ impl<'a> Session<'a> {
         })
     }
 
-    /// Takes what the device sends within a moment, and asks a quiet one for a sign of life.
+    /// Takes what the device sends within a moment. Asks for a checkpoint if the host is out of
+    /// step, and a quiet device for a sign of life.
     pub fn listen(&mut self) -> Result<()> {
         let quiet = self.heard.elapsed();
         ensure!(quiet < self.limit, self.silence(self.limit));
         let since_asked = self.asked.map_or(quiet, |asked| asked.elapsed().min(quiet));
-        if since_asked >= self.limit / 4 || (self.frames == 0 && self.asked.is_none()) {
+        if self.checker.wants_checkpoint() && !self.lacks_checkpoints && !self.awaits_checkpoint() {
+            self.send(&Message::CheckpointRequest)?;
+            self.checkpoint_awaited = Some(Instant::now());
+        } else if since_asked >= self.limit / 4 {
             self.send(&Message::StatusRequest)?;
             self.asked = Some(Instant::now());
         }
@@ -128,9 +139,9 @@ impl<'a> Session<'a> {
 
     /// Has the device simulate events of its own, and follows it to their end.
     pub fn run_test_source(&mut self, hello: &Hello, config: Config, events: u32) -> Result<()> {
-        self.configure(config, Self::test_source(hello, events))?;
+        self.configure(Setup::new(config, Self::test_source(hello, events)))?;
         let mut test = self.test_run(events);
-        while !test.is_over(&self.checker)? {
+        while !test.is_over(self)? {
             self.observer.progress("Checking", test.done, events.into());
             self.listen()?;
         }
@@ -149,6 +160,7 @@ impl<'a> Session<'a> {
         TestRun {
             events,
             resets: self.checker.outcome.resets,
+            unchecked: self.checker.outcome.unchecked,
             limit: self.limit,
             done: 0,
             advanced: Instant::now(),
@@ -227,8 +239,15 @@ impl<'a> Session<'a> {
         for frame in bytes.into_iter().filter_map(|byte| self.decoder.push(byte)) {
             if let Ok(frame) = &frame {
                 (self.frames, self.heard) = (self.frames + 1, Instant::now());
-                if let Message::Status(status) = frame.message {
-                    self.answered.extend(status.answers);
+                match frame.message {
+                    Message::Status(status) => self.answered.extend(status.answers),
+                    Message::CheckpointPart { .. } => {
+                        self.checkpoint_awaited = Some(self.heard);
+                    }
+                    Message::Refused(Refusal::Unsupported) if !self.checker.is_opening() => {
+                        self.lacks_checkpoints |= self.checkpoint_awaited.is_some();
+                    }
+                    _ => {}
                 }
             }
             self.checker.received(frame)?;

@@ -1,55 +1,23 @@
-//! The host's copy of a device's detector and ring, whose capacities it learns at run time.
+//! The host's copy of a device's detectors and ring.
+
+mod bank;
 
 use std::collections::VecDeque;
 
-use anyhow::{Result, anyhow, bail, ensure};
+use anyhow::{Result, ensure};
 use evstat_core::Error;
-use evstat_core::stream::{Alarm, Config, Detector, Ring};
-use evstat_core::wire::{Answer, Hello, Input, Refusal, Request, Status};
+use evstat_core::stream::{CoincidenceConfig, Ring};
+use evstat_core::wire::{Answer, ChannelInput, Finding, Hello, Input, Refusal, Request, Status};
 
+use bank::AnyBank;
 use evstat_analysis::watch::Trace;
 
 const LARGEST_RING: usize = 16_384;
 /// The scratch lengths to try in turn, as powers of two.
 const SCRATCH_POWERS: [u32; 4] = [16, 20, 24, 27];
 
-trait AnyDetector: Send {
-    fn apply(&mut self, input: Input, trace: Option<&mut Trace>) -> Result<Option<Alarm>, Error>;
-    fn digest(&self) -> u32;
-}
-
-impl<const N: usize> AnyDetector for Detector<N> {
-    fn apply(&mut self, input: Input, trace: Option<&mut Trace>) -> Result<Option<Alarm>, Error> {
-        match trace {
-            Some(trace) => trace.apply(input, self),
-            None => input.apply(self),
-        }
-    }
-
-    fn digest(&self) -> u32 {
-        Detector::digest(self)
-    }
-}
-
-fn detector(capacity: u16, config: Config) -> Result<Box<dyn AnyDetector>> {
-    let refused = |error| anyhow!("the device runs with impossible settings: {error}");
-    macro_rules! one_of {
-        ($($n:literal),*) => {
-            match capacity {
-                $($n => Ok(Box::new(Detector::<$n>::new(config).map_err(refused)?)),)*
-                _ => bail!(
-                    "the device's detector has a capacity of {capacity}, which evstat cannot \
-                     recompute: build it with one of {}",
-                    [$(stringify!($n)),*].join(", ")
-                ),
-            }
-        };
-    }
-    one_of!(4, 8, 12, 16, 20, 24, 32, 48, 64, 128, 256)
-}
-
 pub struct Twin {
-    detector: Box<dyn AnyDetector>,
+    bank: Box<dyn AnyBank>,
     counts: Status,
     ring_capacity: usize,
     /// The inputs since the window of the device's ring opened, and the events among them.
@@ -59,9 +27,9 @@ pub struct Twin {
 }
 
 impl Twin {
-    pub fn new(hello: &Hello) -> Result<Self> {
+    pub fn new(hello: &Hello, rule: Option<CoincidenceConfig>) -> Result<Self> {
         Ok(Self {
-            detector: detector(hello.hull_capacity, hello.config)?,
+            bank: bank::new(hello, rule)?,
             counts: Status::default(),
             ring_capacity: hello.ring_capacity.into(),
             window: VecDeque::new(),
@@ -74,28 +42,44 @@ impl Twin {
         self.counts.inputs
     }
 
-    /// What the device should report now.
-    pub fn status(&self) -> Status {
-        Status {
-            digest: self.detector.digest(),
-            ..self.counts
-        }
+    /// What the device should report now, and the digest of each channel.
+    pub fn status(&mut self) -> (Status, Vec<u32>) {
+        let (digest, each) = self.bank.digests();
+        (
+            Status {
+                digest,
+                ..self.counts
+            },
+            each,
+        )
     }
 
-    pub fn take(&mut self, input: Input, trace: Option<&mut Trace>) -> Option<Alarm> {
-        self.counts.inputs += 1;
-        let Ok(alarm) = self.detector.apply(input, trace) else {
-            self.counts.refused_inputs = self.counts.refused_inputs.wrapping_add(1);
-            return None;
-        };
-        self.counts.alarms = self.counts.alarms.wrapping_add(alarm.is_some().into());
-        self.remember(input);
-        alarm
+    /// Takes over a device's state and counts. Its ring is no part of them.
+    pub fn restore(&mut self, states: &[Vec<u8>], counts: Status) -> Result<(), Error> {
+        self.counts = counts;
+        self.bank.restore(states)
+    }
+
+    pub fn take(&mut self, input: ChannelInput, trace: Option<&mut Trace>) -> Vec<Finding> {
+        if let Some(trace) = trace {
+            self.bank.trace(input.input, trace);
+        }
+        self.counts.inputs = self.counts.inputs.saturating_add(1);
+        let mut found = Vec::new();
+        match self.bank.take(input, &mut found) {
+            Ok(()) => self.remember(input.input),
+            Err(_) => self.counts.refused_inputs = self.counts.refused_inputs.saturating_add(1),
+        }
+        let alarms = (found.iter()).filter(|finding| matches!(finding, Finding::Alarm { .. }));
+        self.counts.alarms = self.counts.alarms.saturating_add(alarms.count() as u32);
+        found
     }
 
     fn remember(&mut self, input: Input) {
         match input {
-            Input::Start(_) => (self.window, self.window_events) = ([input].into(), 0),
+            Input::Start(_) | Input::SetClock(_) => {
+                (self.window, self.window_events) = ([input].into(), 0)
+            }
             Input::DeadTime { .. } => self.window.push_back(input),
             Input::Event(_) => {
                 self.window.push_back(input);
@@ -157,7 +141,7 @@ fn with_scratch(answer: impl Fn(usize) -> Result<Answer, Refusal>) -> Result<Ans
 
 #[cfg(test)]
 mod tests {
-    use evstat_core::stream::Threshold;
+    use evstat_core::stream::{Config, Threshold};
     use evstat_core::wire::Source;
 
     use super::*;
@@ -172,7 +156,7 @@ mod tests {
             config: Config::new(Threshold::Raw(20.0)),
             source: Source::Host,
         };
-        let (mut twin, mut ring) = (Twin::new(&hello).unwrap(), Ring::<5>::new());
+        let (mut twin, mut ring) = (Twin::new(&hello, None).unwrap(), Ring::<5>::new());
         let mut answered = 0;
         for step in 0..60 {
             let tick = 100 * step + step * step % 37;
@@ -184,7 +168,7 @@ mod tests {
                 },
                 _ => Input::Event(tick),
             };
-            twin.take(input, None);
+            twin.take(input.into(), None);
             input.record(&mut ring).unwrap();
             let request = Request::Changes {
                 end: tick + 50,

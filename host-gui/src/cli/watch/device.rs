@@ -1,12 +1,14 @@
 //! `evstat watch --port`: the alarms of a live device.
 
 use anyhow::Result;
+use evstat_core::wire::Finding;
 
 use super::session::{plot, print, say};
 use crate::cli::device::Interruptible;
 use crate::cli::print::warn;
+use crate::command::crosscheck::{alarm_json, in_channels};
 use crate::command::watch::{Args, News};
-use crate::link::{Outcome, Scale};
+use crate::link::{Outcome, Scale, dead_channel};
 use evstat_analysis::figure;
 use evstat_analysis::runner::Cancelled;
 use evstat_analysis::watch::Timebase as _;
@@ -48,13 +50,19 @@ pub fn run(args: &Args) -> Result<()> {
 /// Takes out what it prints, so that memory stays bounded.
 fn publish(outcome: &mut Outcome, json: bool, alarms: &mut usize) -> Result<()> {
     let scale = Scale::of(outcome.hello.as_ref());
-    for alarm in outcome.alarms.drain(..).filter_map(|pair| pair.device) {
-        *alarms += 1;
-        let alarm = scale.alarm(&alarm);
-        print(&match json {
-            true => serde_json::to_string(&alarm)?,
-            false => alarm.finding(scale.clock),
-        })?;
+    for pair in outcome.findings.drain(..) {
+        if let Some(Finding::DeadChannel(channel)) = pair.device {
+            warn(dead_channel(channel, pair.input));
+        }
+        if let Some((alarm, channels)) = pair.alarm(pair.device).filter(|_| pair.is_alarm()) {
+            *alarms += 1;
+            let alarm = scale.alarm(&alarm);
+            print(&match json {
+                true if channels.is_empty() => serde_json::to_string(&alarm)?,
+                true => alarm_json(&alarm, &channels).to_string(),
+                false => alarm.finding(scale.clock) + &in_channels(&channels),
+            })?;
+        }
     }
     for difference in outcome.differences.drain(..) {
         warn(difference.finding());

@@ -1,13 +1,14 @@
 //! The report of a cross-check.
 
 use anyhow::Result;
-use evstat_core::stream;
+use evstat_core::stream::Rules;
+use evstat_core::wire::Finding;
 use serde_json::{Value, json};
 
-use crate::link::{Batch, BatchCheck, Outcome, Scale};
+use crate::link::{Batch, BatchCheck, Outcome, Pair, Scale};
 use evstat_analysis::figure;
 use evstat_analysis::report::{Grid, Report};
-use evstat_analysis::watch::Timebase;
+use evstat_analysis::watch::{Alarm, Timebase};
 use evstat_catalog::clock::Clock;
 use evstat_catalog::digits::{counted, significant};
 
@@ -53,19 +54,29 @@ impl Check {
                 hello.ring_capacity
             ));
         }
+        if let Some(rule) = outcome.rule {
+            report.paragraph(format!(
+                "It has {} in {}, and an alarm takes {} of the detectors.",
+                counted(rule.detectors.into(), "detector"),
+                counted(rule.bands.into(), "band"),
+                rule.needed
+            ));
+        }
         Ok(())
     }
 
     /// One end's alarm in a table.
-    pub fn cell(&self, alarm: Option<stream::Alarm>) -> String {
-        let Some(alarm) = alarm.map(|alarm| self.base.alarm(&alarm)) else {
+    pub fn cell(&self, pair: &Pair, finding: Option<Finding>) -> String {
+        let Some((alarm, channels)) = pair.alarm(finding) else {
             return "-".into();
         };
+        let alarm = self.base.alarm(&alarm);
         let statistic = significant(alarm.statistic, 3);
+        let time = self.clock.time(alarm.time);
         format!(
-            "{} {} ({statistic})",
-            self.clock.time(alarm.time),
-            alarm.noun()
+            "{time} {}{} ({statistic})",
+            alarm.noun(),
+            in_channels(&channels)
         )
     }
 
@@ -77,10 +88,10 @@ impl Check {
         for difference in outcome.differences.iter().take(SHOWN).skip(1) {
             report.paragraph(difference.finding());
         }
-        if !outcome.alarms.is_empty() {
+        if outcome.alarms().next().is_some() {
             report.grid(&alarms(&self));
         }
-        if outcome.alarms.len().max(outcome.differences.len()) > SHOWN {
+        if outcome.alarms().count().max(outcome.differences.len()) > SHOWN {
             report.paragraph(format!("Only the first {SHOWN} are shown; --json has all."));
         }
         if !outcome.batches.is_empty() {
@@ -91,40 +102,80 @@ impl Check {
 }
 
 fn section(outcome: &Outcome, base: &dyn Timebase) -> Value {
-    let alarms = outcome.alarms.iter().map(|pair| {
-        let [device, host] =
-            [pair.device, pair.host].map(|alarm| alarm.as_ref().map(|alarm| base.alarm(alarm)));
+    let shown = |pair: &Pair| {
+        let [device, host] = [pair.device, pair.host].map(|finding| {
+            let (alarm, channels) = pair.alarm(finding)?;
+            Some(alarm_json(&base.alarm(&alarm), &channels))
+        });
         json!({"input": pair.input, "device": device, "host": host})
-    });
+    };
     let device = outcome.hello.as_ref().map(|hello| {
         json!({
             "board": hello.board.as_str(),
             "hull_capacity": hello.hull_capacity,
             "ring_capacity": hello.ring_capacity,
             "ticks_per_second": hello.ticks_per_second,
+            "rules": if hello.config.rules == Rules::V1 { 1 } else { 2 },
         })
     });
-    json!({
+    let mut section = json!({
         "compared": outcome.compared,
         "differences": outcome.differences.len(),
         "unchecked": outcome.unchecked,
         "details": outcome.differences,
         "device": device,
-        "alarms": alarms.collect::<Vec<_>>(),
+        "alarms": Vec::from_iter(outcome.alarms().map(shown)),
         "batch": outcome.batches,
         "damaged_frames": outcome.damaged_frames,
         "queue_overflows": outcome.queue_overflows,
-    })
+        "checkpoints": outcome.checkpoints,
+    });
+    if let Some(rule) = outcome.rule {
+        let findings = || outcome.findings.iter().filter(|pair| !pair.is_alarm());
+        let alarms = findings().filter(|pair| matches!(pair.either(), Some(Finding::Alarm { .. })));
+        let dead = findings().filter_map(|pair| match pair.device? {
+            Finding::DeadChannel(channel) => Some(channel),
+            _ => None,
+        });
+        section["channels"] = json!({
+            "detectors": rule.detectors,
+            "bands": rule.bands,
+            "coincidence": rule.needed,
+            "within": rule.within as f64 * base.tick(),
+            "alarms": Vec::from_iter(alarms.map(shown)),
+            "dead": Vec::from_iter(dead),
+        });
+    }
+    section
+}
+
+/// An alarm as `watch` prints it, with any channels that raised it.
+pub fn alarm_json(alarm: &Alarm, channels: &[usize]) -> Value {
+    let mut json = json!(alarm);
+    if !channels.is_empty() {
+        json["channels"] = json!(channels);
+    }
+    json
+}
+
+/// As in " in channels 1, 4", or nothing.
+pub fn in_channels(channels: &[usize]) -> String {
+    let list = Vec::from_iter(channels.iter().map(usize::to_string)).join(", ");
+    match channels.len() {
+        0 => list,
+        1 => format!(" in channel {list}"),
+        _ => format!(" in channels {list}"),
+    }
 }
 
 fn alarms(check: &Check) -> Grid {
     let mut grid = Grid::new("rll");
     grid.row(["Input", "Device's alarm (statistic)", "Host's alarm"]);
-    for pair in check.outcome.alarms.iter().take(SHOWN) {
+    for pair in check.outcome.alarms().take(SHOWN) {
         grid.row([
             pair.input.to_string(),
-            check.cell(pair.device),
-            check.cell(pair.host),
+            check.cell(pair, pair.device),
+            check.cell(pair, pair.host),
         ]);
     }
     grid

@@ -5,7 +5,7 @@ use evstat_core::wire::Source;
 
 use super::Args;
 use crate::command::device::Operator;
-use crate::link::{Outcome, Scale, Session};
+use crate::link::{Outcome, Scale, Session, Setup};
 use evstat_catalog::message::Usage;
 
 /// What there is to tell of a device.
@@ -42,7 +42,7 @@ impl Args {
         session: &mut Session,
         mut tell: impl FnMut(News) -> Result<()>,
     ) -> Result<()> {
-        start(self, session)?;
+        let setup = start(self, session)?;
         let mut resets = session.checker.outcome.resets;
         let mut announced = None;
         let mut test = self
@@ -51,53 +51,59 @@ impl Args {
             .map(|events| session.test_run(events));
         loop {
             session.listen()?;
-            let is_heard = session.has_heard();
+            // A checkpoint on its way will tell what the device is.
+            let is_heard = session.has_heard() && !session.awaits_first_checkpoint();
             let outcome = &mut session.checker.outcome;
-            let scale = Scale::of(outcome.hello.as_ref());
-            if is_heard && announced.as_ref() != Some(&outcome.hello) {
-                announced = Some(outcome.hello.clone());
-                let heading = match &outcome.hello {
-                    Some(hello) if hello.source == Source::Host => format!(
-                        "{} waits for a host's events. To start its sensor, give a setting such as \
-                     `false_alarm_every`.",
-                        hello.board.escape_debug()
-                    ),
-                    Some(hello) => format!(
-                        "Watching {}. Times are in {} on its clock.",
-                        hello.board.escape_debug(),
-                        if scale.is_in_ticks() {
-                            "ticks"
-                        } else {
-                            "seconds"
-                        }
-                    ),
-                    None => {
-                        "Watching a run that began earlier, so times are in ticks and the host \
-                         cannot check it. Reset the device for both."
-                            .into()
-                    }
-                };
-                tell(News::Heading(heading))?;
+            let is_due = is_heard || outcome.hello.is_some() || !outcome.findings.is_empty();
+            let heading = Some(heading(outcome)).filter(|_| is_due);
+            if heading != announced {
+                announced.clone_from(&heading);
+                heading.map(|text| tell(News::Heading(text))).transpose()?;
             }
             tell(News::Heard(outcome))?;
             if let Some(test) = &mut test
-                && test.is_over(&session.checker)?
+                && test.is_over(session)?
             {
                 return Ok(());
             }
             if session.checker.outcome.resets > resets {
                 tell(News::Warning("The device was reset, and begins a new run."))?;
-                start(self, session)?;
+                // New settings would throw away the baseline that the device has restored.
+                if !setup.is_some_and(|setup| session.checker.has_restored(&setup)) {
+                    start(self, session)?;
+                }
                 resets = session.checker.outcome.resets;
             }
         }
     }
 }
 
+fn heading(outcome: &Outcome) -> String {
+    let Some(hello) = &outcome.hello else {
+        return "Watching a run that began earlier, so times are in ticks and the host cannot \
+                check it, until the device sends a checkpoint or is reset."
+            .into();
+    };
+    let board = hello.board.escape_debug();
+    if hello.source == Source::Host {
+        return format!(
+            "{board} waits for a host's events. To start its sensor, give a setting such as \
+             `false_alarm_every`."
+        );
+    }
+    let is_in_ticks = Scale::of(Some(hello)).is_in_ticks();
+    let unit = if is_in_ticks { "ticks" } else { "seconds" };
+    let mut text = format!("Watching {board}. Times are in {unit} on its clock.");
+    if outcome.has_old_rules {
+        text += " It has only version 1 of the detector's rules.";
+    }
+    text
+}
+
 /// Without settings the device is left to run as it does.
-fn start(args: &Args, session: &mut Session) -> Result<()> {
+fn start(args: &Args, session: &mut Session) -> Result<Option<Setup>> {
     if !args.detector.is_given() && args.device.test_source.is_none() {
-        return Ok(());
+        return Ok(None);
     }
     let hello = session.greet()?;
     let scale = Scale::of_clock(&hello);
@@ -106,5 +112,7 @@ fn start(args: &Args, session: &mut Session) -> Result<()> {
         .device
         .test_source
         .map(|events| Session::test_source(&hello, events));
-    session.configure(config, test.unwrap_or(Source::Sensor))
+    let setup = Setup::new(config, test.unwrap_or(Source::Sensor));
+    session.configure(setup)?;
+    Ok(Some(setup))
 }

@@ -4,7 +4,7 @@ use anyhow::Result;
 
 use crate::command::crosscheck::{Check, result};
 use crate::gui::table::DIFFERENT;
-use crate::link::{AlarmPair, Batch, Mismatch};
+use crate::link::{Batch, Mismatch, Pair};
 use evstat_analysis::report::{Grid, Report};
 use evstat_catalog::digits::grouped;
 
@@ -42,15 +42,15 @@ fn alarms(check: &Check) -> Grid {
         "Device's alarm (statistic)",
         "Host's alarm",
     ]);
-    for pair in &check.outcome.alarms {
-        let [device, host] = [pair.device, pair.host].map(|alarm| check.cell(alarm));
+    for pair in check.outcome.alarms() {
+        let [device, host] = [pair.device, pair.host].map(|finding| check.cell(pair, finding));
         grid.row([verdict(pair), &grouped(pair.input), &device, &host]);
     }
     grid
 }
 
-fn verdict(pair: &AlarmPair) -> &'static str {
-    match Mismatch::of_alarms(pair.device, pair.host) {
+fn verdict(pair: &Pair) -> &'static str {
+    match pair.mismatch() {
         _ if !pair.is_recomputed => "unchecked",
         Some(_) => DIFFERENT,
         None => "same",

@@ -161,8 +161,10 @@ fn so_far(outcome: Outcome, heading: &str) -> Result<Report> {
     let mut check = Check::on_device_clock(new_report(), outcome);
     check.report.paragraph(heading);
     let outcome = &check.outcome;
-    let alarms = || outcome.alarms.iter().filter_map(|pair| pair.device);
-    let latest = alarms().next_back().map(|alarm| check.base.alarm(&alarm));
+    let alarms = || outcome.alarms().filter_map(|pair| pair.alarm(pair.device));
+    let latest = alarms()
+        .next_back()
+        .map(|(alarm, _)| check.base.alarm(&alarm));
     let inputs = outcome.compared.saturating_add(outcome.unchecked);
     let inputs = counted(inputs as usize, "input");
     let mut text = finding(alarms().count(), latest.as_ref(), &inputs, check.clock);

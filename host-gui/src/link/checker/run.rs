@@ -3,18 +3,30 @@
 use std::collections::BTreeMap;
 
 use anyhow::{Result, bail};
-use evstat_core::stream::Alarm;
-use evstat_core::wire::{Answer, Hello, Input, Refusal, Request, Status};
+use evstat_core::Error;
+use evstat_core::stream::CoincidenceConfig;
+use evstat_core::wire::{
+    Answer, ChannelInput, Finding, Hello, Input, Refusal, Request, Source, Status,
+};
 
+use super::checkpoint::Checkpoint;
 use crate::link::difference::{Kind, Mismatch};
-use crate::link::outcome::{AlarmPair, Batch, BatchCheck, Outcome, method};
+use crate::link::findings::{Layout, Pair, key};
+use crate::link::outcome::{Batch, BatchCheck, Outcome, method};
 use crate::link::twin::Twin;
 
 pub struct Run {
     twin: Twin,
-    /// The inputs, the device's alarms and the request that no status has yet accounted for.
-    inputs: Vec<Input>,
-    pub alarms: Vec<(u64, Alarm)>,
+    layout: Layout,
+    /// Whether the device's inputs are its own.
+    pub has_own_inputs: bool,
+    /// Whether the host asked for this run, and so knows the state that it began with.
+    pub was_asked_for: bool,
+    /// The inputs, the device's findings and digests, and the request that no status has yet
+    /// accounted for.
+    inputs: Vec<ChannelInput>,
+    pub findings: Vec<(u64, Finding)>,
+    pub digests: BTreeMap<usize, u32>,
     pub request: Option<Request>,
     /// The host's frame that carried the inputs or the request.
     pub awaited: Option<u16>,
@@ -26,25 +38,35 @@ pub struct Run {
     pub takes_table: bool,
     /// Once the states differ, so does all that follows, and only the first is news.
     has_diverged: bool,
+    /// Whether any inputs have passed on the line since the twin was made.
+    has_seen_inputs: bool,
+    /// Whether the twin began at a checkpoint, and so lacks the earlier events of the ring.
+    is_resumed: bool,
 }
 
 impl Run {
-    pub fn new(hello: &Hello) -> Result<Self> {
+    pub fn new(hello: &Hello, rule: Option<CoincidenceConfig>) -> Result<Self> {
         Ok(Self {
-            twin: Twin::new(hello)?,
+            twin: Twin::new(hello, rule)?,
+            layout: Layout::of(rule),
+            has_own_inputs: hello.source != Source::Host,
+            was_asked_for: false,
             inputs: Vec::new(),
-            alarms: Vec::new(),
+            findings: Vec::new(),
+            digests: BTreeMap::new(),
             request: None,
             awaited: None,
             has_lost_frames: false,
             is_blind: false,
             takes_table: false,
             has_diverged: false,
+            has_seen_inputs: false,
+            is_resumed: false,
         })
     }
 
     pub fn is_inside_reply(&self) -> bool {
-        !self.inputs.is_empty() || !self.alarms.is_empty() || self.request.is_some()
+        !self.inputs.is_empty() || !self.findings.is_empty() || self.request.is_some()
     }
 
     /// The number of the last input that is known to be on its way.
@@ -53,13 +75,69 @@ impl Run {
     }
 
     fn known_inputs(&self) -> u64 {
-        self.twin.inputs() + self.inputs.len() as u64
+        self.twin.inputs().saturating_add(self.inputs.len() as u64)
     }
 
-    pub fn expect_inputs(&mut self, first: u64, inputs: &[Input]) {
+    pub fn expect_inputs(&mut self, first: u64, inputs: Vec<ChannelInput>) {
         if first == self.known_inputs() && !self.is_blind {
+            self.has_seen_inputs = true;
             self.inputs.extend(inputs);
         }
+    }
+
+    /// Ends a run that was cut short. What no status has confirmed is unchecked.
+    pub fn abandon(mut self, outcome: &mut Outcome) {
+        if self.has_own_inputs {
+            outcome.unchecked = outcome.unchecked.saturating_add(self.inputs.len() as u64);
+            self.is_blind = true;
+            let pairs = self.recompute(0, outcome);
+            outcome.findings.extend(pairs);
+        }
+    }
+
+    /// Takes a checkpoint whose status is settled. It is compared with a twin that is in step, and
+    /// replaces one that is not. Tells whether it was sound.
+    pub fn resume(&mut self, checkpoint: &Checkpoint, outcome: &mut Outcome) -> Result<bool> {
+        let Checkpoint {
+            hello,
+            rule,
+            status,
+            states,
+            ..
+        } = checkpoint;
+        let mut next = Self::new(hello, *rule)?;
+        let is_in_step = !self.is_blind && !self.has_diverged;
+        let mismatch = match next.twin.restore(states, *status) {
+            Err(Error::NewerCheckpoint) => {
+                bail!("the device's checkpoints are of a later version: update evstat")
+            }
+            Err(_) => Some(Mismatch::new("checkpoint", "sent whole", "unreadable")),
+            Ok(()) => {
+                let (sent, each) = next.twin.status();
+                let (own, channels) = match is_in_step {
+                    true => self.twin.status(),
+                    false => (*status, Vec::new()),
+                };
+                Mismatch::of_channels(each.into_iter().enumerate(), &channels)
+                    .or_else(|| Mismatch::of_digests("digest", sent.digest, own.digest))
+                    .map(|found| Mismatch {
+                        field: format!("checkpoint.{}", found.field),
+                        ..found
+                    })
+            }
+        };
+        if let Some(mismatch) = mismatch {
+            let last = status.inputs.checked_sub(1);
+            outcome.note(Kind::WrongResult, last.zip(last), mismatch);
+            return Ok(false);
+        }
+        // A replay is begun anew to trace a difference, and needs no checkpoint for it.
+        if self.is_blind || (self.has_diverged && self.has_own_inputs) {
+            next.is_resumed = true;
+            *self = next;
+            (outcome.hello, outcome.rule) = (Some(hello.clone()), *rule);
+        }
+        Ok(true)
     }
 
     pub fn expect_table(&mut self, first: u32, values: &[f64]) {
@@ -74,7 +152,7 @@ impl Run {
         if status.inputs > known && !self.is_blind {
             self.is_blind = true;
             // With no inputs known at all, this is the device's half of a replay.
-            if !has_lost_frames && known > 0 {
+            if !has_lost_frames && self.has_seen_inputs {
                 let mismatch = Mismatch::new("inputs", status.inputs, known);
                 outcome.note(
                     Kind::WrongResult,
@@ -87,7 +165,8 @@ impl Run {
         if !self.is_blind && !self.has_diverged {
             self.compare(first, &pairs, status, has_lost_frames, outcome);
         }
-        outcome.alarms.extend(pairs);
+        outcome.findings.extend(pairs);
+        self.digests.clear();
         // Frame numbers wrap, so "not before" means within half their range.
         let answers = status.answers.zip(self.awaited);
         if answers.is_some_and(|(answers, awaited)| answers.wrapping_sub(awaited) < 1 << 15) {
@@ -95,10 +174,12 @@ impl Run {
         }
     }
 
-    fn recompute(&mut self, count: u64, outcome: &mut Outcome) -> Vec<AlarmPair> {
+    fn recompute(&mut self, count: u64, outcome: &mut Outcome) -> Vec<Pair> {
         let mut pairs = BTreeMap::new();
         let is_recomputed = !self.is_blind;
-        let empty = |input| AlarmPair {
+        let layout = self.layout;
+        let empty = |input| Pair {
+            layout,
             input,
             device: None,
             host: None,
@@ -110,15 +191,17 @@ impl Run {
         let count = count.min(self.inputs.len() as u64);
         outcome.compared += count;
         for input in self.inputs.drain(..count as usize) {
-            outcome.events += u64::from(matches!(input, Input::Event(_)));
+            outcome.events += u64::from(matches!(input.input, Input::Event(_)));
             let number = self.twin.inputs();
-            if let Some(alarm) = self.twin.take(input, outcome.trace.as_mut()) {
-                pairs.entry(number).or_insert(empty(number)).host = Some(alarm);
+            for finding in self.twin.take(input, outcome.trace.as_mut()) {
+                let pair = pairs.entry((number, key(&finding)));
+                pair.or_insert(empty(number)).host = Some(finding);
             }
         }
-        for (number, alarm) in self.alarms.drain(..) {
-            pairs.entry(number).or_insert(empty(number)).device = Some(alarm);
-            if let Some(trace) = &mut outcome.trace {
+        for (number, finding) in self.findings.drain(..) {
+            let pair = pairs.entry((number, key(&finding)));
+            pair.or_insert(empty(number)).device = Some(finding);
+            if let (Some(trace), Finding::Alarm { alarm, .. }) = (&mut outcome.trace, finding) {
                 trace.note_device_alarm(alarm);
             }
         }
@@ -128,24 +211,36 @@ impl Run {
     fn compare(
         &mut self,
         first: u64,
-        pairs: &[AlarmPair],
+        pairs: &[Pair],
         status: &Status,
         has_lost_frames: bool,
         outcome: &mut Outcome,
     ) {
         let before = outcome.differences.len();
-        // An alarm that is missing after a loss still shows in the status's count.
+        // An alarm that is missing after a loss still shows in the status's count. Firmware
+        // need not report the ends of transients, which show in the digest.
+        let is_owed =
+            |pair: &Pair| !has_lost_frames && !matches!(pair.host, Some(Finding::Transient { .. }));
         for pair in pairs
             .iter()
-            .filter(|pair| pair.device.is_some() || !has_lost_frames)
+            .filter(|pair| pair.device.is_some() || is_owed(pair))
         {
-            if let Some(mismatch) = Mismatch::of_alarms(pair.device, pair.host) {
+            if let Some(mismatch) = pair.mismatch() {
                 outcome.note(Kind::WrongResult, Some((pair.input, pair.input)), mismatch);
             }
         }
-        let Some(mismatch) = Mismatch::of_statuses(status, &self.twin.status()) else {
+        let (own, channels) = self.twin.status();
+        let mismatch = Mismatch::of_counts(status, &own)
+            .or_else(|| Mismatch::of_channels(std::mem::take(&mut self.digests), &channels))
+            .or_else(|| Mismatch::of_digests("digest", status.digest, own.digest));
+        let Some(mismatch) = mismatch else {
             return;
         };
+        // Firmware without checkpoints greets with a plain hello after it has restored a state.
+        if status.inputs == 0 && self.has_own_inputs && !self.was_asked_for {
+            self.is_blind = true;
+            return;
+        }
         self.has_diverged = true;
         match status.inputs.checked_sub(1) {
             // Before any input the state is the settings alone.
@@ -206,7 +301,7 @@ impl Run {
         outcome: &mut Outcome,
     ) -> Result<()> {
         let asked = self.request.take().unwrap_or(*request);
-        if self.is_blind || (self.has_lost_frames && self.awaited.is_none()) {
+        if self.is_blind || self.is_resumed || (self.has_lost_frames && self.awaited.is_none()) {
             return Ok(());
         }
         let (host, events) = self.twin.answer(&asked)?;

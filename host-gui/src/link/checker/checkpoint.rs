@@ -1,0 +1,44 @@
+//! Gathers a checkpoint from its parts.
+
+use evstat_core::stream::CoincidenceConfig;
+use evstat_core::wire::{Hello, Status};
+
+/// More than the state of the largest detector or coincidence.
+const LONGEST: usize = 1 << 16;
+
+pub struct Checkpoint {
+    pub hello: Hello,
+    pub rule: Option<CoincidenceConfig>,
+    pub status: Status,
+    /// What `save` wrote for each detector, and then for any coincidence.
+    pub states: Vec<Vec<u8>>,
+    open: Vec<u8>,
+}
+
+impl Checkpoint {
+    pub fn new(hello: Hello, rule: Option<CoincidenceConfig>, status: Status) -> Self {
+        Self {
+            hello,
+            rule,
+            status,
+            states: Vec::new(),
+            open: Vec::new(),
+        }
+    }
+
+    /// Gives `None` if the part is not the next one.
+    pub fn with_part(mut self, first: u32, bytes: &[u8], is_last: bool) -> Option<Self> {
+        if first as usize != self.open.len() || self.open.len() > LONGEST {
+            return None;
+        }
+        self.open.extend(bytes);
+        if is_last {
+            self.states.push(std::mem::take(&mut self.open));
+        }
+        Some(self)
+    }
+
+    pub fn is_whole(&self) -> bool {
+        self.states.len() == self.rule.map_or(1, |rule| rule.channels() + 1)
+    }
+}
