@@ -17,6 +17,7 @@ extern crate std;
 pub mod blocks;
 pub mod cdf;
 pub mod changes;
+pub mod clock;
 pub mod decluster;
 pub mod instrument;
 pub mod magnitudes;
