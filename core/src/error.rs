@@ -4,6 +4,7 @@ use core::fmt;
 
 /// Why a method refused its input.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[non_exhaustive]
 pub enum Error {
     /// A buffer is shorter than the method needs.

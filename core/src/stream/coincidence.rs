@@ -21,6 +21,7 @@ const FIRST_INSTANT: u64 = 1 << 60;
 
 /// Alarms of enough detectors, in one band and one direction, within the window.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[non_exhaustive]
 pub struct Trigger {
     /// The alarm that completed the coincidence.

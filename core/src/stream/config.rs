@@ -12,6 +12,7 @@ use crate::error::rules;
 /// The version of a detector's rules. Its checkpoints and frames carry it, so that a later
 /// release recomputes them bit for bit.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[non_exhaustive]
 pub enum Rules {
     /// Every alarm discards the baseline, and thresholds take every clock as fine.
@@ -22,6 +23,7 @@ pub enum Rules {
 
 /// What the present rate is compared with.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[non_exhaustive]
 pub enum Baseline {
     /// The rate since the last lasting change, learned from the events.
@@ -45,6 +47,7 @@ pub enum Baseline {
 
 /// The way in which a rate changes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub enum Direction {
     /// A rise.
     Up,
@@ -65,6 +68,7 @@ impl Direction {
 
 /// How much evidence raises an alarm.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[non_exhaustive]
 pub enum Threshold {
     /// The mean number of live ticks between alarms while the rate is steady.
@@ -75,6 +79,7 @@ pub enum Threshold {
 
 /// The settings of a [`Detector`](super::Detector).
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[non_exhaustive]
 pub struct Config {
     /// What the present rate is compared with. The default is `Unknown`.

@@ -13,6 +13,7 @@ const LARGEST_SAMPLE: f64 = 1e100;
 
 /// A causal Butterworth high-pass filter.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[non_exhaustive]
 pub struct HighPass {
     /// The corner frequency over the sampling rate.
@@ -23,6 +24,7 @@ pub struct HighPass {
 
 /// The settings of a [`Picker`].
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[non_exhaustive]
 pub struct PickerConfig {
     /// The samples of the short-term average.
@@ -89,6 +91,7 @@ impl PickerConfig {
 
 /// An edge of a pick, with its tick.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub enum Pick {
     /// The ratio has reached `on` with this sample. This is the event to give a detector.
     On(u64),

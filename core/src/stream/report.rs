@@ -6,6 +6,7 @@ use super::Direction;
 
 /// A change of rate.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[non_exhaustive]
 pub struct Alarm {
     /// The tick at which the evidence reached the threshold.
@@ -25,6 +26,7 @@ pub struct Alarm {
 
 /// A change after which the rate came back to the baseline.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[non_exhaustive]
 pub struct Transient {
     /// The onset of its first alarm.
@@ -41,6 +43,7 @@ pub struct Transient {
 
 /// The counters and present estimates of a detector.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[non_exhaustive]
 pub struct Status {
     /// The events taken, singly or in bins, without those held off.

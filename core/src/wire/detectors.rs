@@ -10,6 +10,7 @@ use crate::stream::{Alarm, Channels, Coincidence, Detector, Transient, Trigger};
 
 /// What an input brought about. A detector that is alone is channel 0.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[non_exhaustive]
 pub enum Finding {
     /// A channel's rate has changed.

@@ -29,6 +29,7 @@ pub struct Frame {
 
 /// Why the bytes before a zero were no frame.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[non_exhaustive]
 pub enum FrameError {
     /// They were more than a frame can be.

@@ -5,6 +5,7 @@ use crate::stream::{Alarm, Detector, Ring};
 
 /// One call on a detector. Both ends make the same calls, and so must get the same results.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[non_exhaustive]
 pub enum Input {
     /// [`Detector::event`].
@@ -35,6 +36,7 @@ pub enum Input {
 
 /// An input of one channel, or of all.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub struct ChannelInput {
     /// The channel, from 0. Events and bins need one, and a new clock takes none.
     pub channel: Option<u16>,

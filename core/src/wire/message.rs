@@ -150,6 +150,7 @@ pub struct Hello {
 
 /// Where a device's events come from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[non_exhaustive]
 pub enum Source {
     /// The host sends them.
@@ -167,6 +168,7 @@ pub enum Source {
 
 /// A device's counts since its run began, and the digest of its detector.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub struct Status {
     /// The number of the host's frame that this answers, if any.
     pub answers: Option<u16>,
@@ -187,6 +189,7 @@ pub struct Status {
 
 /// Why a device did not act on a frame.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[non_exhaustive]
 pub enum Refusal {
     /// The frame has another protocol version.

@@ -9,6 +9,7 @@ use crate::stream::{Config, Direction, Threshold};
 /// The settings of a [`Coincidence`](super::Coincidence). The channel of a detector and a band,
 /// both from 0, is `detector * bands + band`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[non_exhaustive]
 pub struct CoincidenceConfig {
     /// The number of detectors, n, from 1 to 64.
