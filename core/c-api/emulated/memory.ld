@@ -1,7 +1,7 @@
-/* The memory of QEMU's microbit, which its mps2-an386 has too. */
+/* The memory of QEMU's microbit, which its mps2-an386 has too. A program may ask for more. */
 MEMORY {
     FLASH (rx) : ORIGIN = 0x00000000, LENGTH = 256K
-    RAM (rw) : ORIGIN = 0x20000000, LENGTH = 16K
+    RAM (rw) : ORIGIN = 0x20000000, LENGTH = DEFINED(ram_size) ? ram_size : 16K
 }
 ENTRY(reset)
 SECTIONS {

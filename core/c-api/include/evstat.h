@@ -14,10 +14,38 @@
 #include <stddef.h>
 #include <stdint.h>
 
+// Unions without a name are C11. GCC and Clang take them in C99 and C++ too.
+#ifdef __GNUC__
+#define EVSTAT_UNNAMED __extension__
+#else
+#define EVSTAT_UNNAMED
+#endif
+
 // The largest `max_changes`.
 #define EVSTAT_MAX_CHANGES 50
 
-// Compare with the rate since the last alarm, learned from the events.
+// The most detectors times bands.
+#define EVSTAT_MAX_CHANNELS 64
+
+// In place of a channel's number: the input is for every channel.
+#define EVSTAT_ALL_CHANNELS 4294967295
+
+// A buffer of this many bytes holds the checkpoint of a coincidence.
+#define EVSTAT_COINCIDENCE_CHECKPOINT_MAX_LEN 4096
+
+// The rate of `channel` has changed, as `alarm` tells.
+#define EVSTAT_FINDING_ALARM 0
+
+// Enough `detectors` have raised an alarm in `band`. The last was `alarm`.
+#define EVSTAT_FINDING_TRIGGER 1
+
+// `channel` has fallen silent. The others carry on, and its next event revives it.
+#define EVSTAT_FINDING_DEAD_CHANNEL 2
+
+// The rate of `channel` is back at its baseline, as `transient` tells.
+#define EVSTAT_FINDING_TRANSIENT 3
+
+// Compare with the rate since the last lasting change, learned from the events.
 #define EVSTAT_BASELINE_UNKNOWN 0
 
 // Compare with `rate`.
@@ -37,6 +65,10 @@
 
 // Evaluate every change time exactly. It is slower, and changes no alarm.
 #define EVSTAT_FLAG_NO_SCREENING 1
+
+// Follow the first version of the rules, which forgets the baseline at every alarm, and takes no
+// `hold_off`, `max_duration`, `dispersion` or `min_ratio`.
+#define EVSTAT_FLAG_RULES_V1 4
 
 // A buffer of this many bytes holds a checkpoint, in this and every later release.
 #define EVSTAT_CHECKPOINT_MAX_LEN 2048
@@ -58,6 +90,9 @@
 
 // The known rate becomes `rate`.
 #define EVSTAT_INPUT_SET_RATE 5
+
+// The latest instant is called `tick` from now on.
+#define EVSTAT_INPUT_SET_CLOCK 7
 
 // The most bytes that one frame takes on the line.
 #define EVSTAT_MAX_FRAME_LEN 384
@@ -98,6 +133,9 @@
 // In place of a frame's number: the status answers no frame.
 #define EVSTAT_UNASKED -1
 
+// Subtract the first sample from all, so that a converter's offset does not ring in the filter.
+#define EVSTAT_PICKER_REMOVE_OFFSET 1
+
 // `EVSTAT_OK`, a positive value that the function names, or a negative `EVSTAT_ERROR_` code.
 typedef int32_t evstat_result;
 
@@ -129,6 +167,11 @@ typedef struct evstat_changes_result {
   uint32_t reserved[9];
 } evstat_changes_result;
 
+// Storage for the coincidence of several channels. It points to their detectors.
+typedef struct evstat_channels {
+  uint64_t opaque[384];
+} evstat_channels;
+
 // Storage for a detector of rate changes. A call that fails leaves it as it was.
 typedef struct evstat_detector {
   uint64_t opaque[256];
@@ -152,9 +195,65 @@ typedef struct evstat_config {
   uint64_t resolution;
   // `EVSTAT_FLAG_` bits.
   uint64_t flags;
+  EVSTAT_UNNAMED union {
+    struct {
+      // Ignore the events for this many ticks after each that counts: zero, or at least the
+      // resolution. Not for bins.
+      uint64_t hold_off;
+      // Seek no onset further back than this many ticks: zero for no limit, or at least the resolution.
+      uint64_t max_duration;
+      // The variance of a count over its mean, from 0.01 to 1e6. Zero means 1.
+      double dispersion;
+      // A change by a smaller factor raises no alarm: from 1 to 1e6. Zero means 1.
+      double min_ratio;
+    };
+    // The earlier name of this space.
+    uint64_t reserved[4];
+  };
+} evstat_config;
+
+// A rule of k of n detectors in one band. The channel of a detector and a band, both from 0, is
+// `detector * bands + band`.
+typedef struct evstat_coincidence {
+  // The number of detectors, n.
+  uint32_t detectors;
+  // The energy bands of each detector. Zero means 1.
+  uint32_t bands;
+  // How many detectors must agree, k: from 1 to n.
+  uint32_t needed;
+  // Zero.
+  uint32_t flags;
+  // The most ticks from the first of their alarms to the last, below `false_alarm_every`.
+  uint64_t within;
+  // The width of a bin in ticks, which enters the false-alarm interval. Zero for single events.
+  uint64_t step;
   // Zero.
   uint64_t reserved[4];
-} evstat_config;
+} evstat_coincidence;
+
+// One call on a detector, as frames carry it.
+typedef struct evstat_input {
+  // An `EVSTAT_INPUT_` value, which says what fields it uses.
+  uint32_t kind;
+  // Zero.
+  uint32_t reserved;
+  // When.
+  uint64_t tick;
+  // The end of dead time.
+  uint64_t until;
+  // The events in a bin.
+  uint64_t count;
+  // Events a tick.
+  double rate;
+} evstat_input;
+
+// An input of one channel, or of all.
+typedef struct evstat_channel_input {
+  // The channel, or `EVSTAT_ALL_CHANNELS`. Events and bins are for one, and a new clock for all.
+  uint32_t channel;
+  // The call.
+  struct evstat_input input;
+} evstat_channel_input;
 
 // A change of rate.
 typedef struct evstat_alarm {
@@ -174,6 +273,43 @@ typedef struct evstat_alarm {
   uint32_t reserved[5];
 } evstat_alarm;
 
+// A change after which the rate returned to its baseline.
+typedef struct evstat_transient {
+  // The likeliest tick of its start.
+  uint64_t onset;
+  // The likeliest tick of its end.
+  uint64_t end;
+  // The baseline, in events a live tick.
+  double rate_before;
+  // Events a live tick from its onset to its end.
+  double rate_during;
+  // `EVSTAT_DIRECTION_UP` or `EVSTAT_DIRECTION_DOWN`.
+  uint32_t direction;
+  // Zero.
+  uint32_t reserved[7];
+} evstat_transient;
+
+// What an input brought about. Its kind says what fields it uses. Ignore a kind you do not know.
+typedef struct evstat_finding {
+  // An `EVSTAT_FINDING_` value.
+  uint32_t kind;
+  // The channel. A detector that is alone is channel 0.
+  uint32_t channel;
+  // Bit d is set if detector d took part.
+  uint64_t detectors;
+  // The alarm.
+  struct evstat_alarm alarm;
+  // The transient.
+  struct evstat_transient transient;
+  // The band, from 0.
+  uint32_t band;
+  // Zero.
+  uint32_t reserved[7];
+} evstat_finding;
+
+// Hears of a finding, which is valid only during the call. It must not use the objects that made it.
+typedef void (*evstat_found)(void *context, const struct evstat_finding *finding);
+
 // The counters and present estimates of a detector.
 typedef struct evstat_status {
   // The events taken, singly or in bins.
@@ -191,35 +327,86 @@ typedef struct evstat_status {
   // The statistic that now raises an alarm. Under a false-alarm interval, a rise in bins must
   // exceed it by the logarithm of the rate ratio.
   double threshold;
-  // 1 once a tick has been taken, else 0.
-  uint32_t started;
-  // Zero.
-  uint32_t reserved[9];
+  EVSTAT_UNNAMED union {
+    struct {
+      // 1 once a tick has been taken, else 0.
+      uint32_t started;
+      // 1 from an alarm until the rate returns or the change proves lasting, else 0.
+      uint32_t in_transient;
+      // The transients that have ended.
+      uint64_t transients;
+      // The events that the hold-off ignored.
+      uint64_t held_off;
+      // Zero.
+      uint64_t spare[2];
+    };
+    // The earlier name of this space.
+    struct { uint32_t before_reserved, reserved[9]; };
+  };
 } evstat_status;
 
-// One call on a detector, as frames carry it.
-typedef struct evstat_input {
-  // An `EVSTAT_INPUT_` value, which says what fields it uses.
-  uint32_t kind;
-  // Zero.
-  uint32_t reserved;
-  // When.
-  uint64_t tick;
-  // The end of dead time.
-  uint64_t until;
-  // The events in a bin.
-  uint64_t count;
-  // Events a tick.
-  double rate;
-} evstat_input;
-
-// Storage for a device's end of the line to `evstat crosscheck` or `evstat watch`.
-typedef struct evstat_link {
-  uint64_t opaque[64];
-} evstat_link;
+// Storage for a device, which makes firmware checkable by `evstat crosscheck` and `evstat watch`.
+typedef struct evstat_device {
+  uint64_t opaque[128];
+} evstat_device;
 
 // Sends one whole frame. The bytes are valid only during the call.
 typedef void (*evstat_write)(void *context, const uint8_t *bytes, size_t len);
+
+// What a device is. Set `write` and `board`; the rest may stay zero.
+typedef struct evstat_device_options {
+  // Sends bytes to the host.
+  evstat_write write;
+  // Hears of what the instrument's own inputs bring about.
+  evstat_found found;
+  // What both are given.
+  void *context;
+  // A name of at most 24 bytes of UTF-8.
+  const char *board;
+  // The rate of the clock, with which the host turns ticks into seconds.
+  uint32_t ticks_per_second;
+  // Send a checkpoint after every so many inputs, for a listener that cannot ask for one.
+  uint32_t checkpoint_every;
+  // Send a status only after so many inputs or a finding. Zero sends one with every feed.
+  uint32_t status_every;
+  // Zero.
+  uint32_t reserved[9];
+} evstat_device_options;
+
+// A device's present run. A host can begin a new one.
+typedef struct evstat_run {
+  // Its inputs so far. At 0 the detectors may be new, so bins need an `EVSTAT_INPUT_START`.
+  uint64_t inputs;
+  // An `EVSTAT_SOURCE_` value. While it is the host, the instrument's own inputs are dropped.
+  uint32_t source;
+  // Zero.
+  uint32_t reserved[5];
+} evstat_run;
+
+// Storage for a guard, which tells one corrupt tick from a reset or a step of the clock.
+typedef struct evstat_guard {
+  uint64_t opaque[12];
+} evstat_guard;
+
+// What a guard lets through.
+typedef struct evstat_passed {
+  // The inputs for the detector, in order.
+  struct evstat_input inputs[2];
+  // How many of `inputs` it holds.
+  uint32_t count;
+  // The corrupt ticks so far.
+  uint32_t dropped;
+  // The resets and steps so far.
+  uint32_t jumps;
+  // Zero.
+  uint32_t reserved[3];
+} evstat_passed;
+
+// Storage for a line of single frames, for firmware that runs the protocol itself. An
+// `evstat_device` does that for you.
+typedef struct evstat_link {
+  uint64_t opaque[64];
+} evstat_link;
 
 // A message from the host. Its kind says what fields it uses.
 typedef struct evstat_message {
@@ -256,6 +443,32 @@ typedef struct evstat_counters {
   // Zero.
   uint64_t reserved[3];
 } evstat_counters;
+
+// Storage for a picker, which turns evenly spaced samples into events by recursive STA/LTA.
+typedef struct evstat_picker {
+  uint64_t opaque[64];
+} evstat_picker;
+
+// The settings of a picker. Set the first four.
+typedef struct evstat_picker_config {
+  // The samples of the short-term average.
+  uint32_t short_window;
+  // The samples of the long-term average, which are more. Nothing is picked until they have come.
+  uint32_t long_window;
+  // The ratio of the averages at which a pick begins. It is below that of the windows.
+  double on;
+  // The ratio below which it ends: above zero, and at most `on`.
+  double off;
+  // The corner of a Butterworth high-pass over the sampling rate, from 1e-6 to below 0.5. Zero
+  // means no filter.
+  double corner;
+  // The poles of that filter, up to 8. Zero means 4.
+  uint32_t order;
+  // `EVSTAT_PICKER_` bits.
+  uint32_t flags;
+  // Zero.
+  uint64_t reserved[3];
+} evstat_picker_config;
 
 // The settings of the Poisson tests. All may stay zero.
 typedef struct evstat_poisson_options {
@@ -314,6 +527,15 @@ typedef struct evstat_timer {
 
 // A message has arrived.
 #define EVSTAT_RECEIVED 2
+
+// A pick begins.
+#define EVSTAT_PICK 3
+
+// A pick has ended.
+#define EVSTAT_PICK_ENDED 4
+
+// What was asked for exists, and has been written.
+#define EVSTAT_FOUND 5
 
 // A pointer is null.
 #define EVSTAT_ERROR_NULL -1
@@ -381,6 +603,19 @@ typedef struct evstat_timer {
 // A frame has another protocol version.
 #define EVSTAT_ERROR_OTHER_VERSION -22
 
+// `hold_off`, `max_duration`, `dispersion` or `min_ratio` is out of range, or contradicts another
+// setting.
+#define EVSTAT_ERROR_BAD_SENSOR_SETTING -23
+
+// There is no such channel, an event or bin names none, or a new clock names one.
+#define EVSTAT_ERROR_UNKNOWN_CHANNEL -24
+
+// A detector with a hold-off takes single events, and no bins.
+#define EVSTAT_ERROR_BINS_WITH_HOLD_OFF -25
+
+// The rule of the coincidence is out of range.
+#define EVSTAT_ERROR_BAD_COINCIDENCE -26
+
 #ifdef __cplusplus
 extern "C" {
 #endif // __cplusplus
@@ -400,6 +635,33 @@ evstat_result evstat_changes_evidence(const double *times,
                                       double *scratch,
                                       size_t scratch_len,
                                       struct evstat_changes_result *result);
+
+// Initialises `channels` and an array of `count` detectors, at least one for each channel, which
+// must outlive it. A false-alarm interval in `config` is that of the coincidence.
+evstat_result evstat_channels_init(struct evstat_channels *channels,
+                                   struct evstat_detector *detectors,
+                                   size_t count,
+                                   const struct evstat_config *config,
+                                   const struct evstat_coincidence *rule);
+
+// Gives the channels an input, and passes each finding to `found`, with `context`.
+evstat_result evstat_channels_apply(struct evstat_channels *channels,
+                                    const struct evstat_channel_input *input,
+                                    evstat_found found,
+                                    void *context);
+
+// Writes a checkpoint of the coincidence, as `evstat_detector_save` does of each detector.
+evstat_result evstat_channels_save(const struct evstat_channels *channels,
+                                   uint8_t *bytes,
+                                   size_t capacity,
+                                   size_t *len);
+
+// Initialises `channels` from that checkpoint, and from `count` detectors that are already restored.
+evstat_result evstat_channels_restore(struct evstat_channels *channels,
+                                      struct evstat_detector *detectors,
+                                      size_t count,
+                                      const uint8_t *bytes,
+                                      size_t len);
 
 // Makes a detector that has seen nothing yet. It needs no clean-up.
 evstat_result evstat_detector_init(struct evstat_detector *detector,
@@ -435,6 +697,14 @@ evstat_result evstat_detector_dead_time(struct evstat_detector *detector,
 // Sets a known baseline's rate from the latest tick on. The evidence so far is kept.
 evstat_result evstat_detector_set_rate(struct evstat_detector *detector, double rate);
 
+// Calls the latest instant `tick` from now on, after the clock was reset or stepped either way.
+// The baseline is kept.
+evstat_result evstat_detector_set_clock(struct evstat_detector *detector, uint64_t tick);
+
+// If a transient has ended, this fills `transient` with the latest and returns `EVSTAT_FOUND`.
+evstat_result evstat_detector_transient(const struct evstat_detector *detector,
+                                        struct evstat_transient *transient);
+
 // Gives the settings, with the latest known rate.
 evstat_result evstat_detector_config(const struct evstat_detector *detector,
                                      struct evstat_config *config);
@@ -462,8 +732,53 @@ evstat_result evstat_detector_restore(struct evstat_detector *detector,
                                       const uint8_t *bytes,
                                       size_t len);
 
+// Makes a device of a new or restored detector, which must outlive it, and greets the host. From
+// now on give the detector its inputs through the device.
+evstat_result evstat_device_start(struct evstat_device *device,
+                                  struct evstat_detector *detector,
+                                  const struct evstat_device_options *options);
+
+// Does the same for several channels.
+evstat_result evstat_device_start_channels(struct evstat_device *device,
+                                           struct evstat_channels *channels,
+                                           const struct evstat_device_options *options);
+
+// Takes bytes from the host, and replies to each frame that they end.
+evstat_result evstat_device_receive(struct evstat_device *device, const uint8_t *bytes, size_t len);
+
+// Gives the detector, or every channel, the instrument's own inputs, and reports them. One that
+// is refused does not stop the others; the first such error is returned.
+evstat_result evstat_device_feed(struct evstat_device *device,
+                                 const struct evstat_input *inputs,
+                                 size_t count);
+
+// Does the same with inputs that name their channels.
+evstat_result evstat_device_feed_channels(struct evstat_device *device,
+                                          const struct evstat_channel_input *inputs,
+                                          size_t count);
+
+// Sends a checkpoint now, from which a host can check what follows.
+evstat_result evstat_device_send_checkpoint(struct evstat_device *device);
+
+// Tells the host how many events this run has lost to a full queue.
+evstat_result evstat_device_set_queue_overflows(struct evstat_device *device, uint32_t events);
+
+// Gives the present run.
+evstat_result evstat_device_run(const struct evstat_device *device, struct evstat_run *run);
+
 // A phrase for any result. It is never null, and stays valid.
 const char *evstat_result_text(evstat_result result);
+
+// Makes a guard for inputs that are at most `longest_gap` ticks apart. A longer silence looks like
+// a step, so give an input, if only `EVSTAT_INPUT_ADVANCE`, twice in every `longest_gap`.
+evstat_result evstat_guard_init(struct evstat_guard *guard, uint64_t longest_gap);
+
+// Gives what the detector should take in place of `input`. One whose tick is behind the latest,
+// or more than `longest_gap` ahead, waits for the next. Then it is dropped as corrupt, or becomes
+// `EVSTAT_INPUT_SET_CLOCK`.
+evstat_result evstat_guard_pass(struct evstat_guard *guard,
+                                const struct evstat_input *input,
+                                struct evstat_passed *passed);
 
 // Makes the call that `input` stands for. It may return `EVSTAT_ALARM`.
 evstat_result evstat_detector_apply(struct evstat_detector *detector,
@@ -509,6 +824,17 @@ evstat_result evstat_link_send_status(struct evstat_link *link,
 
 // Tells the host that the device did not act on a frame. `why` is an `EVSTAT_REFUSAL_` value.
 evstat_result evstat_link_send_refusal(struct evstat_link *link, uint32_t why);
+
+// Makes a picker that has seen nothing yet.
+evstat_result evstat_picker_init(struct evstat_picker *picker,
+                                 const struct evstat_picker_config *config);
+
+// Takes the next sample. It returns `EVSTAT_PICK` if a pick begins with it, which is the event to
+// give a detector, and `EVSTAT_PICK_ENDED` if one ended with the sample before.
+evstat_result evstat_picker_sample(struct evstat_picker *picker, double value);
+
+// Gives the short-term over the long-term average of the squared samples.
+evstat_result evstat_picker_ratio(const struct evstat_picker *picker, double *ratio);
 
 // How many doubles of scratch `evstat_poisson_tests` needs. `intervals` is as in its options.
 size_t evstat_poisson_scratch_len(size_t events, uint32_t intervals);

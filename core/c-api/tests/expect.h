@@ -30,3 +30,9 @@ _Static_assert(sizeof(evstat_input) == 40 && sizeof(evstat_message) == 816, "mes
 _Static_assert(sizeof(evstat_counters) == 48, "counters");
 _Static_assert(sizeof(evstat_poisson_options) == 56 && sizeof(evstat_poisson_result) == 160, "tests");
 _Static_assert(sizeof(evstat_changes_options) == 64 && sizeof(evstat_changes_result) == 464, "changes");
+_Static_assert(sizeof(evstat_transient) == 64 && sizeof(evstat_finding) == 176, "findings");
+_Static_assert(sizeof(evstat_guard) == 96 && sizeof(evstat_passed) == 104, "guard");
+_Static_assert(sizeof(evstat_picker) == 512 && sizeof(evstat_picker_config) == 64, "picker");
+_Static_assert(sizeof(evstat_channels) == 3072 && sizeof(evstat_coincidence) == 64, "channels");
+_Static_assert(sizeof(evstat_channel_input) == 48, "inputs");
+_Static_assert(sizeof(evstat_device) == 1024 && sizeof(evstat_run) == 32, "device");

@@ -1,9 +1,8 @@
-use evstat_core::stream::{Baseline, Config, Direction, Threshold};
+use evstat_core::stream::{Baseline, Config, Direction, Rules, Threshold};
 
 use crate::error::*;
-use crate::memory::unused;
 
-/// Compare with the rate since the last alarm, learned from the events.
+/// Compare with the rate since the last lasting change, learned from the events.
 pub const EVSTAT_BASELINE_UNKNOWN: u32 = 0;
 /// Compare with `rate`.
 pub const EVSTAT_BASELINE_KNOWN: u32 = 1;
@@ -19,6 +18,9 @@ pub const EVSTAT_DIRECTION_DOWN: u32 = 2;
 
 /// Evaluate every change time exactly. It is slower, and changes no alarm.
 pub const EVSTAT_FLAG_NO_SCREENING: u64 = 1;
+/// Follow the first version of the rules, which forgets the baseline at every alarm, and takes no
+/// `hold_off`, `max_duration`, `dispersion` or `min_ratio`.
+pub const EVSTAT_FLAG_RULES_V1: u64 = 4;
 
 /// The settings of a detector. Set `false_alarm_every` or `threshold`; the rest may stay zero.
 #[repr(C)]
@@ -40,14 +42,25 @@ pub struct evstat_config {
     pub resolution: u64,
     /// `EVSTAT_FLAG_` bits.
     pub flags: u64,
-    /// Zero.
-    pub reserved: [u64; 4],
+    /// overlays: uint64_t reserved[4];
+    /// Ignore the events for this many ticks after each that counts: zero, or at least the
+    /// resolution. Not for bins.
+    pub hold_off: u64,
+    /// Seek no onset further back than this many ticks: zero for no limit, or at least the resolution.
+    pub max_duration: u64,
+    /// The variance of a count over its mean, from 0.01 to 1e6. Zero means 1.
+    pub dispersion: f64,
+    /// A change by a smaller factor raises no alarm: from 1 to 1e6. Zero means 1.
+    pub min_ratio: f64,
 }
 
 impl evstat_config {
     pub(crate) fn to_core(&self) -> Outcome<Config> {
-        unused(&self.reserved)?;
-        if self.flags & !EVSTAT_FLAG_NO_SCREENING != 0 {
+        // These are the bits of an integer, so they were written as `reserved`.
+        if self.dispersion.is_subnormal() || self.min_ratio.is_subnormal() {
+            return Err(EVSTAT_ERROR_RESERVED);
+        }
+        if self.flags & !(EVSTAT_FLAG_NO_SCREENING | EVSTAT_FLAG_RULES_V1) != 0 {
             return Err(EVSTAT_ERROR_BAD_SETTING);
         }
         let config = Config::new(match self.false_alarm_every {
@@ -68,6 +81,19 @@ impl evstat_config {
             .resolution(self.resolution.max(1))
             .screening(self.flags & EVSTAT_FLAG_NO_SCREENING == 0);
         config.check().map_err(|_| EVSTAT_ERROR_BAD_BASELINE)?;
+        let or_one = |value: f64| if value == 0.0 { 1.0 } else { value };
+        let config = config
+            .rules(match self.flags & EVSTAT_FLAG_RULES_V1 {
+                0 => Rules::V2,
+                _ => Rules::V1,
+            })
+            .hold_off(self.hold_off)
+            .max_duration(self.max_duration)
+            .dispersion(or_one(self.dispersion))
+            .min_ratio(or_one(self.min_ratio));
+        config
+            .check()
+            .map_err(|_| EVSTAT_ERROR_BAD_SENSOR_SETTING)?;
         Ok(config)
     }
 
@@ -84,6 +110,13 @@ impl evstat_config {
             Baseline::Tracking { memory } => (EVSTAT_BASELINE_TRACKING, 0.0, memory),
             _ => (u32::MAX, 0.0, 0),
         };
+        let rules = match config.rules {
+            Rules::V1 => EVSTAT_FLAG_RULES_V1,
+            Rules::V2 => 0,
+            _ => u64::MAX,
+        };
+        // Earlier programs expect zeros here.
+        let unless_one = |value: f64| if value == 1.0 { 0.0 } else { value };
         Self {
             false_alarm_every,
             threshold,
@@ -92,8 +125,11 @@ impl evstat_config {
             rate,
             memory,
             resolution: config.resolution,
-            flags: u64::from(!config.screening) * EVSTAT_FLAG_NO_SCREENING,
-            reserved: [0; 4],
+            flags: rules | (u64::from(!config.screening) * EVSTAT_FLAG_NO_SCREENING),
+            hold_off: config.hold_off,
+            max_duration: config.max_duration,
+            dispersion: unless_one(config.dispersion),
+            min_ratio: unless_one(config.min_ratio),
         }
     }
 }

@@ -1,5 +1,5 @@
 use evstat_core::Error;
-use evstat_core::stream::{Alarm, Detector};
+use evstat_core::stream::{Alarm, Detector, Transient};
 
 use crate::config::{direction_from_core, direction_to_core, evstat_config};
 use crate::error::*;
@@ -22,6 +22,7 @@ impl Storage for evstat_detector {
 
 /// A change of rate.
 #[repr(C)]
+#[derive(Default)]
 pub struct evstat_alarm {
     /// The tick at which the evidence reached the threshold.
     pub time: u64,
@@ -40,7 +41,7 @@ pub struct evstat_alarm {
 }
 
 impl evstat_alarm {
-    fn from_core(alarm: Alarm) -> Self {
+    pub(crate) fn from_core(alarm: Alarm) -> Self {
         Self {
             time: alarm.time,
             onset: alarm.onset,
@@ -84,21 +85,59 @@ pub struct evstat_status {
     /// The statistic that now raises an alarm. Under a false-alarm interval, a rise in bins must
     /// exceed it by the logarithm of the rate ratio.
     pub threshold: f64,
+    /// overlays: struct { uint32_t before_reserved, reserved[9]; };
     /// 1 once a tick has been taken, else 0.
     pub started: u32,
+    /// 1 from an alarm until the rate returns or the change proves lasting, else 0.
+    pub in_transient: u32,
+    /// The transients that have ended.
+    pub transients: u64,
+    /// The events that the hold-off ignored.
+    pub held_off: u64,
     /// Zero.
-    pub reserved: [u32; 9],
+    pub spare: [u64; 2],
+}
+
+/// A change after which the rate returned to its baseline.
+#[repr(C)]
+#[derive(Default)]
+pub struct evstat_transient {
+    /// The likeliest tick of its start.
+    pub onset: u64,
+    /// The likeliest tick of its end.
+    pub end: u64,
+    /// The baseline, in events a live tick.
+    pub rate_before: f64,
+    /// Events a live tick from its onset to its end.
+    pub rate_during: f64,
+    /// `EVSTAT_DIRECTION_UP` or `EVSTAT_DIRECTION_DOWN`.
+    pub direction: u32,
+    /// Zero.
+    pub reserved: [u32; 7],
+}
+
+impl evstat_transient {
+    pub(crate) fn from_core(transient: Transient) -> Self {
+        Self {
+            onset: transient.onset,
+            end: transient.end,
+            rate_before: transient.rate_before,
+            rate_during: transient.rate_during,
+            direction: direction_from_core(transient.direction),
+            reserved: [0; 7],
+        }
+    }
 }
 
 #[inline(always)]
 pub unsafe fn feed(
     detector: *mut evstat_detector,
     alarm: *mut evstat_alarm,
-    call: impl FnOnce(&mut Detector) -> Result<Option<Alarm>, Error>,
+    call: impl FnOnce(&mut Detector) -> Outcome<Option<Alarm>>,
 ) -> evstat_result {
     flatten(|| {
         let (detector, alarm) = unsafe { (Storage::get_mut(detector)?, output(alarm)?) };
-        let Some(raised) = call(detector).map_err(detector_code)? else {
+        let Some(raised) = call(detector)? else {
             return Ok(EVSTAT_OK);
         };
         alarm.write(evstat_alarm::from_core(raised));
@@ -106,9 +145,10 @@ pub unsafe fn feed(
     })
 }
 
-/// The rate is the only setting that a running detector can refuse.
-fn detector_code(error: Error) -> evstat_result {
+/// A running detector refuses only two settings: a rate, and its hold-off when it gets a bin.
+pub fn detector_code(error: Error, is_bin: bool) -> evstat_result {
     match error {
+        Error::BadSetting(_) if is_bin => EVSTAT_ERROR_BINS_WITH_HOLD_OFF,
         Error::BadSetting(_) => EVSTAT_ERROR_BAD_BASELINE,
         other => code(other),
     }
@@ -162,7 +202,11 @@ pub unsafe extern "C" fn evstat_detector_event(
     tick: u64,
     alarm: *mut evstat_alarm,
 ) -> evstat_result {
-    unsafe { feed(detector, alarm, |detector| detector.event(tick)) }
+    unsafe {
+        feed(detector, alarm, |detector| {
+            detector.event(tick).map_err(code)
+        })
+    }
 }
 
 /// Takes a bin of `count` events from the latest tick to `end_tick`. It may return `EVSTAT_ALARM`.
@@ -173,7 +217,13 @@ pub unsafe extern "C" fn evstat_detector_counts(
     count: u64,
     alarm: *mut evstat_alarm,
 ) -> evstat_result {
-    unsafe { feed(detector, alarm, |detector| detector.counts(end_tick, count)) }
+    unsafe {
+        feed(detector, alarm, |detector| {
+            detector
+                .counts(end_tick, count)
+                .map_err(|error| detector_code(error, true))
+        })
+    }
 }
 
 /// Tells that time has passed without an event, so that silence can return `EVSTAT_ALARM`.
@@ -183,7 +233,11 @@ pub unsafe extern "C" fn evstat_detector_advance(
     tick: u64,
     alarm: *mut evstat_alarm,
 ) -> evstat_result {
-    unsafe { feed(detector, alarm, |detector| detector.advance(tick)) }
+    unsafe {
+        feed(detector, alarm, |detector| {
+            detector.advance(tick).map_err(code)
+        })
+    }
 }
 
 /// Tells that no event could be seen between two ticks. The silence before `from` may return
@@ -195,7 +249,11 @@ pub unsafe extern "C" fn evstat_detector_dead_time(
     to: u64,
     alarm: *mut evstat_alarm,
 ) -> evstat_result {
-    unsafe { feed(detector, alarm, |detector| detector.dead_time(from, to)) }
+    unsafe {
+        feed(detector, alarm, |detector| {
+            detector.dead_time(from, to).map_err(code)
+        })
+    }
 }
 
 /// Sets a known baseline's rate from the latest tick on. The evidence so far is kept.
@@ -207,8 +265,37 @@ pub unsafe extern "C" fn evstat_detector_set_rate(
     flatten(|| {
         unsafe { Storage::get_mut(detector) }?
             .set_rate(rate)
-            .map_err(detector_code)?;
+            .map_err(|error| detector_code(error, false))?;
         Ok(EVSTAT_OK)
+    })
+}
+
+/// Calls the latest instant `tick` from now on, after the clock was reset or stepped either way.
+/// The baseline is kept.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn evstat_detector_set_clock(
+    detector: *mut evstat_detector,
+    tick: u64,
+) -> evstat_result {
+    flatten(|| {
+        unsafe { Storage::get_mut(detector) }?.set_clock(tick);
+        Ok(EVSTAT_OK)
+    })
+}
+
+/// If a transient has ended, this fills `transient` with the latest and returns `EVSTAT_FOUND`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn evstat_detector_transient(
+    detector: *const evstat_detector,
+    transient: *mut evstat_transient,
+) -> evstat_result {
+    flatten(|| {
+        let (detector, out) = unsafe { (Storage::get(detector)?, output(transient)?) };
+        let Some(transient) = detector.transient() else {
+            return Ok(EVSTAT_OK);
+        };
+        out.write(evstat_transient::from_core(transient));
+        Ok(EVSTAT_FOUND)
     })
 }
 
@@ -242,7 +329,10 @@ pub unsafe extern "C" fn evstat_detector_status(
             rate: status.rate,
             threshold: status.threshold,
             started: status.last_tick.is_some().into(),
-            reserved: [0; 9],
+            in_transient: status.in_transient.into(),
+            transients: status.transients,
+            held_off: status.held_off,
+            spare: [0; 2],
         }
     };
     unsafe { read(detector, status, convert) }
@@ -275,17 +365,30 @@ pub unsafe extern "C" fn evstat_detector_save(
     capacity: usize,
     len: *mut usize,
 ) -> evstat_result {
-    flatten(|| {
-        let detector = unsafe { Storage::get(detector) }?;
-        let needed = *unsafe { output(len) }?.write(<Detector>::CHECKPOINT_LEN);
-        if capacity < needed {
-            return Err(EVSTAT_ERROR_BUFFER_TOO_SHORT);
-        }
-        detector
-            .save(unsafe { buffer(bytes, needed) }?)
-            .map_err(code)?;
-        Ok(EVSTAT_OK)
+    flatten(|| unsafe {
+        let detector = Storage::get(detector)?;
+        save(bytes, capacity, len, |bytes| detector.save(bytes))
     })
+}
+
+/// Lets `write` fill the buffer, and sets `len` to what it wrote or would have needed.
+pub unsafe fn save(
+    bytes: *mut u8,
+    capacity: usize,
+    len: *mut usize,
+    write: impl Fn(&mut [u8]) -> Result<usize, Error>,
+) -> Outcome {
+    let len = unsafe { output(len) }?;
+    // An empty buffer gives the length, so that no byte beyond it is touched.
+    let needed = match write(&mut []) {
+        Err(Error::BufferTooShort { needed }) => needed,
+        other => other.map_err(code)?,
+    };
+    if capacity < *len.write(needed) {
+        return Err(EVSTAT_ERROR_BUFFER_TOO_SHORT);
+    }
+    len.write(write(unsafe { buffer(bytes, needed) }?).map_err(code)?);
+    Ok(EVSTAT_OK)
 }
 
 /// Initialises a detector from the checkpoint at the start of `bytes`, from any target. It

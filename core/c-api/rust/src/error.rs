@@ -11,6 +11,12 @@ pub const EVSTAT_OK: evstat_result = 0;
 pub const EVSTAT_ALARM: evstat_result = 1;
 /// A message has arrived.
 pub const EVSTAT_RECEIVED: evstat_result = 2;
+/// A pick begins.
+pub const EVSTAT_PICK: evstat_result = 3;
+/// A pick has ended.
+pub const EVSTAT_PICK_ENDED: evstat_result = 4;
+/// What was asked for exists, and has been written.
+pub const EVSTAT_FOUND: evstat_result = 5;
 /// A pointer is null.
 pub const EVSTAT_ERROR_NULL: evstat_result = -1;
 /// A pointer is not aligned for its type.
@@ -55,6 +61,15 @@ pub const EVSTAT_ERROR_ALL_TIMES_EQUAL: evstat_result = -20;
 pub const EVSTAT_ERROR_DAMAGED_FRAME: evstat_result = -21;
 /// A frame has another protocol version.
 pub const EVSTAT_ERROR_OTHER_VERSION: evstat_result = -22;
+/// `hold_off`, `max_duration`, `dispersion` or `min_ratio` is out of range, or contradicts another
+/// setting.
+pub const EVSTAT_ERROR_BAD_SENSOR_SETTING: evstat_result = -23;
+/// There is no such channel, an event or bin names none, or a new clock names one.
+pub const EVSTAT_ERROR_UNKNOWN_CHANNEL: evstat_result = -24;
+/// A detector with a hold-off takes single events, and no bins.
+pub const EVSTAT_ERROR_BINS_WITH_HOLD_OFF: evstat_result = -25;
+/// The rule of the coincidence is out of range.
+pub const EVSTAT_ERROR_BAD_COINCIDENCE: evstat_result = -26;
 
 /// A phrase for any result. It is never null, and stays valid.
 #[unsafe(no_mangle)]
@@ -63,6 +78,9 @@ pub extern "C" fn evstat_result_text(result: evstat_result) -> *const c_char {
         EVSTAT_OK => c"done",
         EVSTAT_ALARM => c"the detector raised an alarm",
         EVSTAT_RECEIVED => c"a message has arrived",
+        EVSTAT_PICK => c"a pick begins",
+        EVSTAT_PICK_ENDED => c"a pick has ended",
+        EVSTAT_FOUND => c"found",
         EVSTAT_ERROR_NULL => c"a pointer is null",
         EVSTAT_ERROR_MISALIGNED => c"a pointer is not aligned for its type",
         EVSTAT_ERROR_UNINITIALISED => {
@@ -94,6 +112,18 @@ pub extern "C" fn evstat_result_text(result: evstat_result) -> *const c_char {
         EVSTAT_ERROR_ALL_TIMES_EQUAL => c"all events have the same time",
         EVSTAT_ERROR_DAMAGED_FRAME => c"a frame is damaged or too long",
         EVSTAT_ERROR_OTHER_VERSION => c"a frame has another protocol version",
+        EVSTAT_ERROR_BAD_SENSOR_SETTING => {
+            c"hold_off, max_duration, dispersion or min_ratio is out of range or contradicts \
+                 the resolution or the rules: the header gives the ranges"
+        }
+        EVSTAT_ERROR_UNKNOWN_CHANNEL => {
+            c"events and bins need a channel below detectors times bands, and a new clock needs all"
+        }
+        EVSTAT_ERROR_BAD_COINCIDENCE => {
+            c"a coincidence takes up to 64 channels, needs from one detector to all, \
+                 and has a window shorter than false_alarm_every"
+        }
+        EVSTAT_ERROR_BINS_WITH_HOLD_OFF => c"a hold-off needs single events: give none with bins",
         _ => c"unknown result",
     };
     text.as_ptr()
@@ -121,6 +151,7 @@ pub fn code(error: Error) -> evstat_result {
         Error::CountTooLarge => EVSTAT_ERROR_COUNT_TOO_LARGE,
         Error::CorruptCheckpoint => EVSTAT_ERROR_CORRUPT_CHECKPOINT,
         Error::NewerCheckpoint => EVSTAT_ERROR_NEWER_CHECKPOINT,
+        Error::UnknownChannel { .. } => EVSTAT_ERROR_UNKNOWN_CHANNEL,
         _ => EVSTAT_ERROR_BAD_SETTING,
     }
 }

@@ -1,6 +1,7 @@
+use evstat_core::Error;
 use evstat_core::wire::Input;
 
-use crate::detector::{evstat_alarm, evstat_detector, feed};
+use crate::detector::{detector_code, evstat_alarm, evstat_detector, feed};
 use crate::error::*;
 use crate::memory::{self, unused};
 
@@ -16,6 +17,8 @@ pub const EVSTAT_INPUT_DEAD_TIME: u32 = 3;
 pub const EVSTAT_INPUT_START: u32 = 4;
 /// The known rate becomes `rate`.
 pub const EVSTAT_INPUT_SET_RATE: u32 = 5;
+/// The latest instant is called `tick` from now on.
+pub const EVSTAT_INPUT_SET_CLOCK: u32 = 7;
 
 /// One call on a detector, as frames carry it.
 #[repr(C)]
@@ -55,6 +58,7 @@ impl evstat_input {
             },
             EVSTAT_INPUT_START => Input::Start(tick),
             EVSTAT_INPUT_SET_RATE => Input::SetRate(rate),
+            EVSTAT_INPUT_SET_CLOCK => Input::SetClock(tick),
             _ => return Err(EVSTAT_ERROR_BAD_SETTING),
         })
     }
@@ -81,9 +85,15 @@ impl evstat_input {
                 rate,
                 ..at(EVSTAT_INPUT_SET_RATE, 0)
             },
+            Input::SetClock(tick) => at(EVSTAT_INPUT_SET_CLOCK, tick),
             _ => return None,
         })
     }
+}
+
+/// The code for an input that a detector or the channels refused.
+pub fn input_code(error: Error, input: Input) -> evstat_result {
+    detector_code(error, matches!(input, Input::Counts { .. }))
 }
 
 /// Makes the call that `input` stands for. It may return `EVSTAT_ALARM`.
@@ -95,6 +105,10 @@ pub unsafe extern "C" fn evstat_detector_apply(
 ) -> evstat_result {
     flatten(|| unsafe {
         let input = memory::input(input)?.to_core()?;
-        Ok(feed(detector, alarm, |detector| input.apply(detector)))
+        Ok(feed(detector, alarm, |detector| {
+            input
+                .apply(detector)
+                .map_err(|error| input_code(error, input))
+        }))
     })
 }

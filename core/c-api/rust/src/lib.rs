@@ -1,7 +1,8 @@
 //! The C interface of `evstat-core`. The doc comments become `include/evstat.h`.
 //!
 //! The layout of every struct here is permanent. A new field takes the place of a reserved one,
-//! and zero must keep its old meaning. Fields are never C enums, whose size varies by compiler.
+//! and zero must keep its old meaning. A comment `overlays:` keeps the old name in the header.
+//! Fields are never C enums, whose size varies by compiler.
 //!
 //! # Safety
 //!
@@ -11,12 +12,16 @@
 #![allow(non_camel_case_types, clippy::missing_safety_doc)]
 
 mod changes;
+mod channels;
 mod config;
 mod detector;
+mod device;
 mod error;
+mod guard;
 mod input;
 mod link;
 mod memory;
+mod picker;
 mod poisson;
 mod timer;
 

@@ -1,4 +1,4 @@
-//! A device's end of the wire format.
+//! The single frames of a device's end of the wire format. `device` runs the whole protocol.
 
 use core::ffi::{CStr, c_char, c_void};
 
@@ -50,7 +50,8 @@ pub const EVSTAT_UNASKED: i32 = -1;
 pub type evstat_write =
     Option<unsafe extern "C" fn(context: *mut c_void, bytes: *const u8, len: usize)>;
 
-/// Storage for a device's end of the line to `evstat crosscheck` or `evstat watch`.
+/// Storage for a line of single frames, for firmware that runs the protocol itself. An
+/// `evstat_device` does that for you.
 #[repr(C)]
 pub struct evstat_link {
     opaque: [u64; 64],
@@ -136,6 +137,15 @@ pub struct evstat_counters {
     pub reserved: [u64; 3],
 }
 
+pub unsafe fn board_name(name: *const c_char) -> Outcome<heapless::String<24>> {
+    if name.is_null() {
+        return Err(EVSTAT_ERROR_NULL);
+    }
+    let name = unsafe { CStr::from_ptr(name) }.to_str().ok();
+    name.and_then(|name| name.try_into().ok())
+        .ok_or(EVSTAT_ERROR_BAD_SETTING)
+}
+
 unsafe fn send(link: *mut evstat_link, message: &Message) -> Outcome {
     let link = unsafe { Storage::get_mut(link) }?;
     let mut buffer = [0; wire::MAX_FRAME_LEN];
@@ -201,14 +211,8 @@ pub unsafe extern "C" fn evstat_link_send_hello(
     source: u32,
 ) -> evstat_result {
     flatten(|| {
-        if board.is_null() {
-            return Err(EVSTAT_ERROR_NULL);
-        }
-        let board = unsafe { CStr::from_ptr(board) }.to_str().ok();
         let hello = Hello {
-            board: board
-                .and_then(|name| name.try_into().ok())
-                .ok_or(EVSTAT_ERROR_BAD_SETTING)?,
+            board: unsafe { board_name(board) }?,
             hull_capacity: DEFAULT_CAPACITY as u16,
             ring_capacity: 0,
             ticks_per_second,
