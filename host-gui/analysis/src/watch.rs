@@ -4,84 +4,52 @@
 //! and a [`Watch`] joins both to a detector. A device that is given the plan's configuration
 //! and the sequencer's inputs raises the same alarms.
 
+mod bank;
+mod layout;
 mod leap;
+mod notice;
 mod plan;
+mod resets;
 mod sequencer;
 mod settings;
 mod state;
 mod trace;
 
-use anyhow::Result;
-use evstat_core::stream::{self, Detector};
-use evstat_core::wire::Input;
-use serde::{Deserialize, Serialize};
+use anyhow::{Result, ensure};
+use evstat_core::stream;
+use evstat_core::wire::ChannelInput;
 
+pub use layout::{Census, Layout};
 pub use leap::{Withdrawn, far_last_row};
+pub use notice::{Alarm, End, InChannels, Notice};
 pub use plan::{Direction, Plan, Settings};
+pub use resets::{file_order, likely_reset};
 pub use sequencer::{Fate, Sequencer};
 pub use settings::DetectorSettings;
 pub use state::SavedWatch;
 pub use trace::Trace;
 
+use crate::figure::{self, Figure};
+use bank::Bank;
 use evstat_catalog::Warning;
 use evstat_catalog::clock::Clock;
 use evstat_catalog::feed::{Row, Shape};
+use evstat_catalog::message::Usage;
 use evstat_catalog::precise::Precise;
 use leap::Leap;
+use resets::Progress;
 
 /// A long steady stream fills the detector's memory now and then, at no cost worth a warning.
 /// A smooth drift, which can then go unnoticed, fills it at more than one input in so many.
 const INPUTS_PER_OVERFLOW: u64 = 100;
 
-/// A change of rate, in the catalog's unit of time.
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
-pub struct Alarm {
-    pub time: f64,
-    pub onset: f64,
-    pub direction: Direction,
-    pub rate_before: f64,
-    pub rate_after: f64,
-    pub statistic: f64,
-}
-
-impl Alarm {
-    pub fn finding(&self, clock: Clock) -> String {
-        format!("{}: {}", clock.time(self.time), self.change(clock))
-    }
-
-    pub fn noun(&self) -> &'static str {
-        match self.direction {
-            Direction::Down => "fall",
-            _ => "rise",
-        }
-    }
-
-    /// As in "rose from 2 to 5 per day since 1990".
-    pub fn change(&self, clock: Clock) -> String {
-        let verb = match self.direction {
-            Direction::Down => "fell",
-            _ => "rose",
-        };
-        // The unit in which the higher rate stays below 1,000.
-        let rates = Clock::new(clock.unit, 3e3 / self.rate_before.max(self.rate_after));
-        let (factor, _) = rates.rate_unit();
-        format!(
-            "{verb} from {} to {} since {}",
-            evstat_catalog::digits::significant(self.rate_before * factor, 3),
-            rates.rate(self.rate_after),
-            clock.time(self.onset),
-        )
-    }
-}
-
 /// A detector at work on one feed.
 pub struct Watch {
     pub plan: Plan,
     pub sequencer: Sequencer,
-    /// Kept only for a figure, as it costs far more than the detection.
-    pub trace: Option<Trace>,
-    detector: Detector,
-    inputs: Vec<Input>,
+    bank: Bank,
+    tells_ends: bool,
+    inputs: Vec<ChannelInput>,
     leap: Option<Box<Leap>>,
     withdrawn: Option<Withdrawn>,
     /// A file is sorted, so no time but its last can be shown wrong, by a later run.
@@ -91,51 +59,77 @@ pub struct Watch {
     /// The inputs of this run, and the detector's overflows before it.
     inputs_taken: u64,
     earlier_overflows: u64,
+    /// The rows of this run and of the one before, and how many of these repeat those.
+    progress: Progress,
+    earlier: Progress,
+    rows_to_skip: usize,
 }
 
 impl Watch {
     /// For a feed whose `rows` are empty if it is live.
     pub fn new(plan: Plan, shape: &Shape, rows: &[(usize, Row)]) -> Result<Self> {
-        let detector = Detector::new(plan.config()?)?;
+        let bank = Bank::new(&plan)?;
         let sequencer = Sequencer::new(&plan, &shape.bounds);
-        Ok(Self::of_parts(plan, sequencer, detector, rows))
+        Ok(Self::of_parts(plan, sequencer, bank, rows))
     }
 
-    fn of_parts(
-        plan: Plan,
-        sequencer: Sequencer,
-        detector: Detector,
-        rows: &[(usize, Row)],
-    ) -> Self {
+    fn of_parts(plan: Plan, sequencer: Sequencer, bank: Bank, rows: &[(usize, Row)]) -> Self {
         Self {
-            earlier_overflows: detector.status().hull_overflows,
+            earlier_overflows: bank.total(|status| status.hull_overflows),
             plan,
             sequencer,
-            trace: None,
-            detector,
+            bank,
+            tells_ends: false,
             inputs: Vec::new(),
             leap: None,
             withdrawn: None,
             last_of_file: rows.last().and_then(|(_, row)| row.time()),
             was_far_after_end: false,
             inputs_taken: 0,
+            progress: Progress::default(),
+            earlier: Progress::default(),
+            rows_to_skip: 0,
         }
     }
 
-    /// Takes a row, and adds what it raises to `alarms`.
-    pub fn row(&mut self, row: Row, alarms: &mut Vec<Alarm>) -> Result<Fate> {
+    /// Keeps what a [`figure`](Self::figure) needs, which costs far more than the detection.
+    pub fn keep_trace(&mut self) {
+        self.bank.keep_traces();
+        if let Some(leap) = &mut self.leap {
+            leap.bank.keep_traces();
+        }
+    }
+
+    /// Tells the end of each transient too.
+    pub fn tell_ends(&mut self) -> Result<()> {
+        ensure!(
+            self.plan.settings.rules != Some(1),
+            Usage("under `rules 1` the end of a transient is an alarm: leave out `ends`".into())
+        );
+        self.tells_ends = true;
+        Ok(())
+    }
+
+    /// Takes a row of a channel, which is 0 for a single stream, and adds what it raises to `notices`.
+    pub fn row(&mut self, channel: u16, row: Row, notices: &mut Vec<Notice>) -> Result<Fate> {
+        self.progress = self.progress.after(row);
+        if self.progress.rows <= self.rows_to_skip {
+            return Ok(Fate::Seen);
+        }
         self.withdrawn = row.time().and_then(|time| self.undo_leap_for(time));
         let leap = row.time().and_then(|time| self.leap_to(time));
-        let fate = self.sequencer.row(row, &mut self.inputs);
+        let fate = self.sequencer.channel_row(channel, row, &mut self.inputs);
         let is_far = fate == Fate::AfterEnd && row.time().is_some_and(|time| self.is_far(time));
         let was_far = std::mem::replace(&mut self.was_far_after_end, is_far);
         if is_far && !was_far {
             return Ok(Fate::FarAfterEnd);
         }
         if fate == Fate::Taken {
-            self.release(alarms);
+            self.release(notices);
             self.leap = leap;
-            self.detect(alarms)?;
+            let reset = self.sequencer.take_reset();
+            notices.extend(reset.map(|[from, to]| Notice::Reset { from, to }));
+            self.detect(notices)?;
         }
         Ok(fate)
     }
@@ -146,41 +140,59 @@ impl Watch {
     }
 
     /// Lets time pass without an event.
-    pub fn pass(&mut self, time: Precise, alarms: &mut Vec<Alarm>) -> Result<()> {
+    pub fn pass(&mut self, time: Precise, notices: &mut Vec<Notice>) -> Result<()> {
         if self.is_silent_since_leap(time) {
-            self.release(alarms);
+            self.release(notices);
         }
-        self.sequencer.pass(time, &mut self.inputs);
-        self.detect(alarms)
+        self.sequencer.pass_channels(time, &mut self.inputs);
+        self.detect(notices)
     }
 
     /// Ends a feed for good: raises the alarms that wait, and lets time pass to the window's end.
-    pub fn finish(&mut self, end: Option<Precise>, alarms: &mut Vec<Alarm>) -> Result<()> {
-        self.release(alarms);
-        end.map_or(Ok(()), |end| self.pass(end, alarms))
+    pub fn finish(&mut self, end: Option<Precise>, notices: &mut Vec<Notice>) -> Result<()> {
+        self.release(notices);
+        end.map_or(Ok(()), |end| self.pass(end, notices))
     }
 
     /// Tells if the detector forgot far more candidate onsets than a steady stream makes it.
     pub fn warning(&self) -> Option<Warning> {
-        let overflows =
-            (self.detector.status().hull_overflows).saturating_sub(self.earlier_overflows);
+        let overflows = (self.bank.total(|status| status.hull_overflows))
+            .saturating_sub(self.earlier_overflows);
         (overflows > 10 + self.inputs_taken / INPUTS_PER_OVERFLOW).then(|| evstat_catalog::warning!("detector_memory_full", "The rate drifted so smoothly that the detector's memory was often full, so an alarm \
              may have come late or not at all. With `counts` it has fewer times to remember."))
     }
 
-    fn detect(&mut self, alarms: &mut Vec<Alarm>) -> Result<()> {
-        let mut inputs = std::mem::take(&mut self.inputs);
-        self.inputs_taken += inputs.len() as u64;
-        for input in inputs.drain(..) {
-            let alarm = match &mut self.trace {
-                Some(trace) => trace.apply(input, &mut self.detector)?,
-                None => input.apply(&mut self.detector)?,
-            };
-            if let Some(alarm) = alarm {
-                self.raise(self.sequencer.alarm(&alarm), alarms);
+    /// The events that the hold-off has ignored, in this run and those before.
+    pub fn held_off(&self) -> u64 {
+        self.bank.total(|status| status.held_off)
+    }
+
+    /// The names of the channels that are dead now.
+    pub fn dead_channels(&self) -> Vec<String> {
+        let channels = 0..self.bank.detectors().count();
+        (self.plan).names(channels.filter(|&channel| self.bank.is_dead(channel)))
+    }
+
+    /// None unless a trace was kept and time has passed.
+    pub fn figure(&self, clock: Clock) -> Option<Figure> {
+        let traces = Vec::from_iter(self.bank.traces());
+        match &self.plan.layout {
+            Some(layout) => figure::stream::channels(&traces, layout, &self.sequencer, clock),
+            None => figure::stream::detector(traces.first()?, &self.sequencer, clock),
+        }
+    }
+
+    fn detect(&mut self, notices: &mut Vec<Notice>) -> Result<()> {
+        self.inputs_taken += self.inputs.len() as u64;
+        let mut raised = Vec::new();
+        for input in self.inputs.drain(..) {
+            (self.bank).take(input, &self.plan, &self.sequencer, &mut raised)?;
+        }
+        for notice in raised {
+            if self.tells_ends || !matches!(notice, Notice::End(_)) {
+                self.raise(notice, notices);
             }
         }
-        self.inputs = inputs;
         Ok(())
     }
 }
@@ -196,13 +208,22 @@ pub trait Timebase {
         Alarm {
             time: self.time(alarm.time),
             onset: self.time(alarm.onset),
-            direction: match alarm.direction {
-                stream::Direction::Down => Direction::Down,
-                _ => Direction::Up,
-            },
+            direction: alarm.direction.into(),
             rate_before: alarm.rate_before / self.tick(),
             rate_after: alarm.rate_after / self.tick(),
             statistic: alarm.statistic,
+        }
+    }
+
+    /// The end of a transient, found at `time`.
+    fn end(&self, time: f64, transient: &stream::Transient) -> End {
+        End {
+            time,
+            onset: self.time(transient.onset),
+            end: self.time(transient.end),
+            direction: transient.direction.into(),
+            rate_before: transient.rate_before / self.tick(),
+            rate_during: transient.rate_during / self.tick(),
         }
     }
 }

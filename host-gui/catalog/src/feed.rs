@@ -1,11 +1,13 @@
 //! Rows for a streaming detector: events or counts in bins, from a file or a live pipe.
 
+mod channel;
 mod live;
 
 use std::sync::Arc;
 
 use anyhow::{Context as _, Result, bail};
 
+pub use channel::{ChannelColumns, ChannelName};
 pub use live::{Line, Live};
 
 use super::cell::{self, NumberReader};
@@ -45,6 +47,8 @@ pub enum CountColumn {
     #[default]
     None,
     IfAny,
+    /// Only under a usual name, as a column of whole numbers may be that of the channels.
+    IfHeaded,
     Named(String),
 }
 
@@ -162,7 +166,7 @@ impl CountColumn {
             Self::Named(name) => Some(table.find(name)?),
             Self::IfAny if headless => (width.checked_sub(1))
                 .filter(|&last| last <= 1 && !time_named && looks_like_counts(table, last)),
-            Self::IfAny => table.columns.iter().position(|column| {
+            Self::IfAny | Self::IfHeaded => table.columns.iter().position(|column| {
                 COUNT_NAMES.contains(&roles::key(roles::split_unit(&column.name).0).as_str())
             }),
         };

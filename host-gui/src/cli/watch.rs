@@ -11,26 +11,34 @@ use std::time::{self, Instant};
 
 use anyhow::{Context as _, Result, bail};
 
+use crate::cli::print::warn;
 use crate::command::watch::Args;
 use crate::output;
-use evstat_analysis::watch::SavedWatch;
+use evstat_analysis::watch::{Census, Layout, SavedWatch, Watch, file_order, likely_reset};
 use evstat_catalog::Source;
 use evstat_catalog::clock::Duration;
 use evstat_catalog::feed::{Line, Live, Recording, Row, RowKind, Shape};
 use evstat_catalog::message::Usage;
-use session::Session;
+use session::{Session, say};
 
 const STANDARD_INPUT: &str = "standard input";
 /// How often a silent pipe is looked at.
 const POLL: time::Duration = time::Duration::from_millis(50);
 /// How many lines the reader may be ahead.
 const QUEUE: usize = 4096;
+/// How many lines may be held back to learn the channels.
+const MOST_LINES_AHEAD: usize = 100_000;
 
 /// While this is set, a signal asks for an orderly stop. Otherwise it ends the process.
 static RUNNING: AtomicBool = AtomicBool::new(false);
 
 pub fn run(args: Args) -> Result<()> {
     if args.device.is_given() {
+        if args.continuity.clock_resets || args.continuity.ends {
+            bail!(Usage(
+                "a device sets its own clock and reports only alarms: leave out `clock_resets` and `ends`".into()
+            ));
+        }
         return device::run(&args);
     }
     let state = args
@@ -64,25 +72,53 @@ pub fn run(args: Args) -> Result<()> {
             "--live is for standard input: give - as the file".into()
         ));
     }
-    let (Recording { shape, rows }, _) = args.read(None)?;
-    let mut session = begin(&args, saved, &shape, &rows)?;
-    for &(line, row) in &rows {
+    replay(&args, saved)
+}
+
+fn replay(args: &Args, saved: Option<SavedWatch>) -> Result<()> {
+    let (Recording { shape, rows }, catalog) = args.read(None)?;
+    let saved_layout = saved
+        .as_ref()
+        .and_then(|saved| saved.layout(&args.detector));
+    let channels = Layout::of_catalog(&args.detector, catalog.as_ref(), shape.kind, saved_layout)?;
+    let (layout, channels) = channels.unzip();
+    let mut watch = args.begin(saved, &shape, &rows, layout)?;
+    let follows_resets = args.continuity.clock_resets;
+    let order = catalog.as_ref().filter(|_| follows_resets).map(file_order);
+    let order = (0..rows.len()).map(|at| order.as_ref().map_or(at, |order| order[at]));
+    if follows_resets {
+        watch.follow_resets(&shape, order.clone().map(|index| rows[index].1))?;
+    } else if channels.is_none() {
+        // A file of channels may well hold one after the other.
+        catalog
+            .as_ref()
+            .and_then(likely_reset)
+            .inspect(|warning| warn(warning));
+    }
+    drop(catalog);
+    let mut session = begin(args, watch, &shape, &rows)?;
+    for index in order {
         if !RUNNING.load(SeqCst) {
             return session.finish(None);
         }
-        session.line(Line::Row(line, row))?;
+        let (line, row) = rows[index];
+        session.row(line, channels.as_ref().map_or(0, |all| all[index]), row)?;
     }
     session.finish(shape.bounds.precise_end())
 }
 
 fn begin<'a>(
     args: &'a Args,
-    saved: Option<SavedWatch>,
+    mut watch: Watch,
     shape: &Shape,
     rows: &[(usize, Row)],
 ) -> Result<Session<'a>> {
-    let mut watch = args.begin(saved, shape, rows)?;
-    watch.trace = args.plot.wanted().then(Default::default);
+    if args.plot.wanted() {
+        watch.keep_trace();
+    }
+    if args.continuity.ends {
+        watch.tell_ends()?;
+    }
     let settings = args.detector.settings(shape.clock)?;
     let clock = watch.plan.clock(shape, rows);
     let warning = watch.plan.warning(shape, rows);
@@ -92,6 +128,36 @@ fn begin<'a>(
     RUNNING.store(true, SeqCst);
     session.open(shape, warning)?;
     Ok(session)
+}
+
+/// The channels of a pipe, and the lines that were read to learn them.
+fn learn_channels(
+    args: &Args,
+    saved: Option<&SavedWatch>,
+    live: &mut Live<impl BufRead>,
+) -> Result<(Option<Layout>, Vec<Line>)> {
+    let mut head = Vec::new();
+    if args.detector.channels.is_empty() {
+        return Ok((None, head));
+    }
+    live.find_channels(&args.detector.channels)?;
+    if saved.is_some() {
+        return Ok((None, head));
+    }
+    let mut census = Census::new(&args.detector)?;
+    if !census.is_complete() {
+        let note = "Learning the channels from the first rows. To start at once, name them with \
+                    --detectors and --bands.";
+        say(args.json, note)?;
+    }
+    while !census.is_complete() && head.len() < MOST_LINES_AHEAD {
+        let Some(line) = live.next_line()? else { break };
+        if let Line::OfChannel(_, _, name) = &line {
+            census.count(name)?;
+        }
+        head.push(line);
+    }
+    Ok((Some(census.layout()?), head))
 }
 
 /// Reads on a thread of its own, so that signals and the wall clock are heard during silence.
@@ -106,10 +172,16 @@ fn follow(
         .live
         .map(|lag| wall_clock(lag, &shape))
         .transpose()?;
-    let mut session = begin(args, saved, &shape, &[])?;
+    let (layout, head) = learn_channels(args, saved.as_ref(), &mut live).context(STANDARD_INPUT)?;
+    let mut watch = args.begin(saved, &shape, &[], layout)?;
+    if args.continuity.clock_resets {
+        watch.follow_resets(&shape, std::iter::empty())?;
+    }
+    let mut session = begin(args, watch, &shape, &[])?;
     let (sender, lines) = mpsc::sync_channel(QUEUE);
     std::thread::spawn(move || {
-        while let Some(line) = live.next_line().transpose() {
+        let rest = std::iter::from_fn(|| live.next_line().transpose());
+        for line in head.into_iter().map(Ok).chain(rest) {
             if sender.send(line).is_err() {
                 break;
             }

@@ -13,7 +13,7 @@ use super::flags::Flags;
 use super::input::InputFlags;
 use super::plot::PlotFlags;
 use evstat_analysis::watch::DetectorSettings;
-use evstat_analysis::watch::{Plan, SavedWatch, Watch};
+use evstat_analysis::watch::{Layout, Plan, SavedWatch, Watch};
 use evstat_catalog::clock::Duration;
 use evstat_catalog::feed::Recording;
 use evstat_catalog::feed::{self, Row, Shape};
@@ -21,12 +21,16 @@ use evstat_catalog::setting::Field;
 use evstat_catalog::{Catalog, settings};
 
 settings! {
-    /// How a watch carries on through a restart or a silence.
+    /// How a watch carries on through a restart, a silence or a transient.
     pub struct Continuity {
         /// Resume from this file if it exists, and save to it
         state: Option<PathBuf> = None => Field::new("State").value_name("FILE");
         /// Let the wall clock run while standard input is silent; lines may be up to LAG late
         live: Option<Duration> = None => Field::new("Lag").value_name("LAG");
+        /// When the times begin anew or step back, carry on with the baseline kept
+        clock_resets: bool = false => Field::new("Clock resets");
+        /// Print the end of each transient too
+        ends: bool = false => Field::new("Ends");
     }
 }
 
@@ -36,6 +40,7 @@ settings! {
 #[command(after_help = "Examples:\n  \
     evstat watch quakes.csv --min-mag 3 --false-alarm-every 100y\n  \
     evstat watch curve.csv --counts 64ms --track 20s --direction up\n  \
+    evstat watch hits.csv --channels detector,band --coincidence 2 --within 50ms\n  \
     sensor | evstat watch - --time-unit unix --live 2s --state sensor.state\n  \
     evstat watch --port /dev/ttyACM0 --record field.capture")]
 #[command(mut_arg("file", |file| file.required_unless_present_any(["port", "exec"])))]
@@ -82,14 +87,19 @@ impl Args {
         saved: Option<SavedWatch>,
         shape: &Shape,
         rows: &[(usize, Row)],
+        layout: Option<Layout>,
     ) -> Result<Watch> {
         let selection = self.input.selection();
         feed::check_selection(shape.kind, selection)?;
         let settings = self.detector.settings(shape.clock)?;
         match saved.zip(self.continuity.state.as_ref()) {
-            Some((saved, path)) => Watch::restore(&saved, &settings, selection, shape, rows)
+            Some((saved, path)) => Watch::restore(&saved, &self.detector, selection, shape, rows)
                 .with_context(|| format!("the state {}", path.display())),
-            None => Watch::new(Plan::new(settings, shape, rows), shape, rows),
+            None => {
+                let mut plan = Plan::new(settings, shape, rows);
+                plan.layout = layout;
+                Watch::new(plan, shape, rows)
+            }
         }
     }
 }

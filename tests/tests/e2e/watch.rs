@@ -1,9 +1,12 @@
 //! `evstat watch`.
 
+mod channels;
 pub mod clock;
 mod leaps;
 mod live;
 mod plot;
+mod resets;
+mod sensor;
 mod state;
 
 use evstat_tests::{Run, assert_close, assert_says, data, evstat, evstat_with_input, number};

@@ -6,7 +6,7 @@ use evstat_core::stream::{Alarm, Direction};
 
 use super::time::dot_radius;
 use super::{Axis, Figure, Ink, Mark, Panel, Scale};
-use crate::watch::{Timebase, Trace};
+use crate::watch::{Layout, Timebase, Trace};
 use evstat_catalog::clock::Clock;
 
 /// Above this many alarms, a line for each would hide the rate.
@@ -14,15 +14,14 @@ const MOST_LINES: usize = 30;
 /// Rates that span this factor get a logarithmic axis.
 const STEEP: f64 = 50.0;
 
+/// In mean waits.
+const LONG_SILENCE: f64 = 20.0;
+/// Of more channels, so many are drawn.
+const MOST_PANELS: usize = 24;
+
 /// The rate over the statistic, with the alarms in both. None if no time has passed.
 pub fn detector(trace: &Trace, base: &dyn Timebase, clock: Clock) -> Option<Figure> {
-    let last = trace.stretches.last()?;
-    let (start, end) = (base.time(trace.start), base.time(last.end));
-    if end <= start {
-        return None;
-    }
-    let clock = clock.over(end - start);
-    let x = Axis::time(clock).between(start, end + 0.01 * (end - start));
+    let (clock, x) = time_axis(&[trace], base, clock)?;
     let panels = [
         rate(trace, base, clock, x.clone()),
         statistic(trace, base, x),
@@ -35,6 +34,64 @@ pub fn detector(trace: &Trace, base: &dyn Timebase, clock: Clock) -> Option<Figu
     })
 }
 
+/// The rate and the alarms of each channel, a detector to a row. None if no time has passed.
+pub fn channels(
+    traces: &[&Trace],
+    layout: &Layout,
+    base: &dyn Timebase,
+    clock: Clock,
+) -> Option<Figure> {
+    let (clock, x) = time_axis(traces, base, clock)?;
+    let mut shown = Vec::from_iter(0..traces.len());
+    let mut title = String::from("The rate and the alarms of each channel");
+    if shown.len() > MOST_PANELS {
+        title = format!(
+            "The {MOST_PANELS} of {} channels with most alarms",
+            shown.len()
+        );
+        shown.sort_by_key(|&channel| std::cmp::Reverse(traces[channel].alarms.len()));
+        shown.truncate(MOST_PANELS);
+        shown.sort_unstable();
+    }
+    let columns = match layout.bands_each() {
+        bands @ 2..=4 if shown.len() == traces.len() => bands,
+        _ => shown.len().div_ceil(4).min(4),
+    };
+    let panel = |channel: usize| {
+        let mut panel = rate(traces[channel], base, clock, x.clone());
+        // No panel of the statistic names the alarms here.
+        for layer in &mut panel.layers {
+            let is_empty = matches!(&layer.mark, Mark::Rug(times) if times.is_empty());
+            if let Some((_, label, _)) = KINDS.iter().find(|kind| kind.2 == layer.ink && !is_empty)
+            {
+                layer.label = (*label).into();
+            }
+        }
+        Some(panel.captioned(&layout.name(channel)))
+    };
+    Some(Figure {
+        name: "stream",
+        title,
+        columns,
+        panels: shown.into_iter().map(panel).collect(),
+    })
+}
+
+fn time_axis(traces: &[&Trace], base: &dyn Timebase, clock: Clock) -> Option<(Clock, Axis)> {
+    let spans =
+        (traces.iter()).filter_map(|trace| Some((trace.start, trace.stretches.last()?.end)));
+    let (start, end) = spans.reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)))?;
+    let (start, end) = (base.time(start), base.time(end));
+    if end <= start {
+        return None;
+    }
+    let clock = clock.over(end - start);
+    Some((
+        clock,
+        Axis::time(clock).between(start, end + 0.01 * (end - start)),
+    ))
+}
+
 /// The first tick, last tick and events a tick of steps that each hold about the root of all
 /// events. A step also ends at an alarm's onset, so that a change is not smeared.
 fn steps(trace: &Trace) -> Vec<(u64, u64, f64)> {
@@ -44,13 +101,26 @@ fn steps(trace: &Trace) -> Vec<(u64, u64, f64)> {
     let mut onsets = onsets.into_iter().peekable();
     let (mut steps, mut from, mut events, mut live, mut left) =
         (Vec::new(), trace.start, 0, 0, total);
-    let (enough, last) = (total.isqrt().max(1), trace.stretches.len() - 1);
+    let (enough, last) = (
+        total.isqrt().max(1),
+        trace.stretches.len().saturating_sub(1),
+    );
+    let end = trace
+        .stretches
+        .last()
+        .map_or(trace.start, |stretch| stretch.end);
+    let is_long = |ticks: u64| {
+        ticks as f64 * total as f64 > LONG_SILENCE * end.saturating_sub(trace.start) as f64
+    };
     for (index, stretch) in trace.stretches.iter().enumerate() {
         (events, live) = (events + stretch.events, live + stretch.live_ticks);
         left -= stretch.events;
         let changes = std::iter::from_fn(|| onsets.next_if(|&onset| onset <= stretch.end)).count();
         let is_full = events >= enough && left > enough / 2;
-        if live > 0 && (is_full || changes > 0 || index == last) {
+        // A long silence at the end is a step of its own, even if it raised no alarm that is drawn.
+        let falls_silent =
+            left == 0 && stretch.events > 0 && is_long(end.saturating_sub(stretch.end));
+        if live > 0 && (is_full || falls_silent || changes > 0 || index == last) {
             steps.push((from, stretch.end, events as f64 / live as f64));
             (from, events, live) = (stretch.end, 0, 0);
         }

@@ -3,9 +3,7 @@
 //! After a row far in the future, all others would run backward. So the watch as it was before
 //! an improbably long wait is kept, until the next row shows whether the wait was real.
 
-use evstat_core::stream::Detector;
-
-use super::{Alarm, Sequencer, Trace, Watch};
+use super::{Bank, Notice, Sequencer, Watch};
 use evstat_catalog::clock::Clock;
 use evstat_catalog::precise::Precise;
 use evstat_catalog::warning;
@@ -17,12 +15,11 @@ pub(super) const FAR: f64 = 1000.0;
 
 /// The latest row, which came after a long wait or was the first.
 pub(super) struct Leap {
-    /// These three are as they were before the row.
+    /// These two are as they were before the row.
     pub sequencer: Sequencer,
-    pub detector: Detector,
-    pub trace: Option<Trace>,
+    pub bank: Bank,
     /// The alarms of a far leap, which wait for it to be confirmed.
-    pub withheld: Option<Vec<Alarm>>,
+    pub withheld: Option<Vec<Notice>>,
     /// How many alarms have gone out since the row.
     pub announced: usize,
 }
@@ -47,7 +44,7 @@ pub fn far_last_row(time: f64, clock: Clock) -> evstat_catalog::Warning {
 impl Watch {
     /// The mean wait in ticks, one at least, for a feed that has run for `elapsed` of them.
     fn mean_wait(&self, elapsed: f64) -> f64 {
-        (elapsed / self.detector.status().events.max(1) as f64).max(1.0)
+        (elapsed / self.bank.events().max(1) as f64).max(1.0)
     }
 
     /// The wait until `time`, in mean waits. None before the first row.
@@ -58,7 +55,7 @@ impl Watch {
 
     /// Whether the time is far ahead, by a rate that has been measured.
     pub(super) fn is_far(&self, time: Precise) -> bool {
-        self.detector.status().events > 1 && self.waits_until(time) > Some(FAR)
+        self.bank.events() > 1 && self.waits_until(time) > Some(FAR)
     }
 
     /// What to keep, if a row with this time would be a leap.
@@ -72,8 +69,7 @@ impl Watch {
         }
         Some(Box::new(Leap {
             sequencer: self.sequencer.clone(),
-            detector: self.detector.clone(),
-            trace: self.trace.clone(),
+            bank: self.bank.clone(),
             withheld: (waits > Some(FAR)).then(Vec::new),
             announced: 0,
         }))
@@ -92,10 +88,7 @@ impl Watch {
             return None;
         }
         let leap = self.leap.take()?;
-        (self.sequencer, self.detector) = (leap.sequencer, leap.detector);
-        if let Some(trace) = &mut self.trace {
-            *trace = leap.trace.unwrap_or_default();
-        }
+        (self.sequencer, self.bank) = (leap.sequencer, leap.bank);
         Some(Withdrawn {
             time: leapt_to.high,
             alarms: leap.announced,
@@ -115,28 +108,31 @@ impl Watch {
     /// The time of the latest row, if its alarms wait for another to confirm it.
     pub fn unconfirmed(&self) -> Option<f64> {
         let withheld = self.leap.as_ref()?.withheld.as_ref()?;
-        let latest = self.sequencer.latest().filter(|_| !withheld.is_empty())?;
+        let latest = self
+            .sequencer
+            .latest()
+            .filter(|_| withheld.iter().any(Notice::is_alarm))?;
         Some(latest.high)
     }
 
-    /// Adds the alarms that were withheld to `alarms`.
-    pub fn release(&mut self, alarms: &mut Vec<Alarm>) {
+    /// Adds the alarms that were withheld to `notices`.
+    pub fn release(&mut self, notices: &mut Vec<Notice>) {
         if let Some(leap) = &mut self.leap
             && let Some(withheld) = leap.withheld.take()
         {
-            leap.announced += withheld.len();
-            alarms.extend(withheld);
+            leap.announced += withheld.iter().filter(|notice| notice.is_alarm()).count();
+            notices.extend(withheld);
         }
     }
 
-    /// Adds an alarm to `alarms`, unless it must wait.
-    pub(super) fn raise(&mut self, alarm: Alarm, alarms: &mut Vec<Alarm>) {
+    /// Adds a notice to `notices`, unless it must wait.
+    pub(super) fn raise(&mut self, notice: Notice, notices: &mut Vec<Notice>) {
         if let Some(leap) = &mut self.leap {
             match &mut leap.withheld {
-                Some(withheld) => return withheld.push(alarm),
-                None => leap.announced += 1,
+                Some(withheld) => return withheld.push(notice),
+                None => leap.announced += usize::from(notice.is_alarm()),
             }
         }
-        alarms.push(alarm);
+        notices.push(notice);
     }
 }

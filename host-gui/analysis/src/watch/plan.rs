@@ -1,5 +1,6 @@
 //! The detector's settings in a catalog's unit, their defaults, and their form in ticks.
 
+mod channels;
 mod sensor;
 mod tick;
 
@@ -7,6 +8,7 @@ use anyhow::{Result, bail};
 use evstat_core::stream::{self, Baseline, Config, Threshold};
 use serde::{Deserialize, Serialize};
 
+use super::Layout;
 use super::leap::FAR;
 use evstat_catalog::calendar::SECONDS_PER_YEAR;
 use evstat_catalog::clock::{Clock, TimeUnit};
@@ -27,6 +29,16 @@ pub enum Direction {
     Both,
 }
 
+impl From<stream::Direction> for Direction {
+    fn from(direction: stream::Direction) -> Self {
+        match direction {
+            stream::Direction::Up => Self::Up,
+            stream::Direction::Down => Self::Down,
+            stream::Direction::Both => Self::Both,
+        }
+    }
+}
+
 /// What the user asked for, in the catalog's unit.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Settings {
@@ -45,6 +57,11 @@ pub struct Settings {
     pub max_duration: Option<f64>,
     /// The version of the detector's rules, if it is not left to be the latest.
     pub rules: Option<u32>,
+    pub coincidence: Option<u32>,
+    pub within: Option<f64>,
+    /// Whether the plan needs a [`Layout`].
+    #[serde(skip)]
+    pub has_channels: bool,
 }
 
 /// Settings with the defaults filled in.
@@ -57,6 +74,9 @@ pub struct Plan {
     pub(super) step: Option<f64>,
     pub kind: RowKind,
     time_unit: String,
+    /// The channels, if the feed has any.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub layout: Option<Layout>,
 }
 
 impl Plan {
@@ -83,11 +103,20 @@ impl Plan {
             step: Some(step),
             kind: shape.kind,
             time_unit: shape.clock.unit.name().into(),
+            layout: None,
         }
     }
 
-    /// The settings in ticks.
+    /// The names of these channels. A single stream has none.
+    pub fn names(&self, channels: impl IntoIterator<Item = usize>) -> Vec<String> {
+        let name = |channel| Some(self.layout.as_ref()?.name(channel));
+        channels.into_iter().filter_map(name).collect()
+    }
+
+    /// The settings in ticks. With channels, the false-alarm interval is that of the
+    /// [`rule`](Self::rule).
     pub fn config(&self) -> Result<Config> {
+        self.rule()?;
         let settings = &self.settings;
         let threshold = match (settings.threshold, settings.false_alarm_every) {
             (Some(raw), _) => Threshold::Raw(raw),
@@ -161,6 +190,11 @@ impl Plan {
             (differs(asked.rate, own.rate), "`rate`"),
             (differs(asked.track, own.track), "`track`"),
             (differs(asked.resolution, own.resolution), "`resolution`"),
+            (differs(asked.within, own.within), "`within`"),
+            (
+                asked.coincidence.is_some() && asked.coincidence != own.coincidence,
+                "`coincidence`",
+            ),
             (differs(asked.hold_off, own.hold_off), "`hold_off`"),
             (
                 differs(asked.dispersion, own.dispersion.or(Some(1.0))),
@@ -223,8 +257,8 @@ impl Plan {
             _ => "Rows are counts in bins of",
         };
         let tick = clock.duration(self.grain());
-        let sensor = self.sensor_in_words(clock);
-        format!("Watching for {changes} from {baseline}, with {threshold}. {rows} {tick}.{sensor}")
+        let more = self.sensor_in_words(clock) + &self.channels_in_words(clock);
+        format!("Watching for {changes} from {baseline}, with {threshold}. {rows} {tick}.{more}")
     }
 
     /// A clock precise enough for alarms, which may come after a few events.

@@ -1,11 +1,14 @@
 //! Turns rows in catalog time into a detector's inputs in ticks.
 
+mod channels;
 mod gaps;
+mod resets;
 
 use evstat_core::wire::Input;
 use serde::{Deserialize, Serialize};
 
 use super::{Plan, Timebase};
+use channels::Shares;
 use evstat_catalog::Bounds;
 use evstat_catalog::feed::{Row, RowKind};
 use evstat_catalog::precise::Precise;
@@ -32,6 +35,13 @@ pub enum Fate {
     AfterEnd,
     /// Its time has already passed.
     Backward,
+    /// Its time is before the latest, and the next row will show whether the clock was reset.
+    Doubted {
+        /// Whether the row before had another time.
+        is_new: bool,
+    },
+    /// Its channel has had this bin.
+    Repeated,
     /// Its tick would overflow.
     TooFar,
     /// It lies so far after the window's end that it takes a second such row to end the feed.
@@ -42,7 +52,14 @@ impl Fate {
     /// Why the row is at fault, if it is.
     pub fn complaint(self) -> Option<&'static str> {
         match self {
-            Self::Backward => Some("the time runs backward, or its bin has passed"),
+            Self::Backward => Some(
+                "the time runs backward, or its bin has passed. If the clock was reset or stepped, \
+                 add `clock_resets`",
+            ),
+            Self::Doubted { is_new: true } => {
+                Some("the time runs backward. If the next follows on from it, the clock was reset")
+            }
+            Self::Repeated => Some("its channel has had this bin: check `counts` and `channels`"),
             Self::TooFar => Some("the time is too far ahead for this `resolution`"),
             Self::FarAfterEnd => Some("the time is far past `end`; another such ends the watch"),
             _ => None,
@@ -77,6 +94,17 @@ pub struct Sequencer {
     /// The number and the checksum of the counts without times.
     bare_rows: u64,
     bare_checksum: u32,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    shares: Option<Shares>,
+    /// Both parts of the time of a row that may be the first on a new clock.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    doubted: Option<[f64; 2]>,
+    #[serde(skip)]
+    follows_resets: bool,
+    #[serde(skip)]
+    reset: Option<[f64; 2]>,
+    #[serde(skip)]
+    scratch: Vec<Input>,
     #[serde(skip)]
     window: FeedWindow,
     #[serde(skip)]
@@ -109,6 +137,11 @@ impl Sequencer {
             latest_low: None,
             bare_rows: 0,
             bare_checksum: 0,
+            shares: (plan.layout.as_ref()).map(|layout| Shares::new(layout.channels())),
+            doubted: None,
+            follows_resets: false,
+            reset: None,
+            scratch: Vec::new(),
             window: FeedWindow::new(bounds, None),
             overlap: None,
         }
@@ -128,7 +161,7 @@ impl Sequencer {
             }
             kind => Overlap {
                 repeats: precise(self.first, self.first_low) == self.latest()
-                    || kind == RowKind::TimedCounts,
+                    || (kind == RowKind::TimedCounts && !self.shares_bins()),
                 rows_left: self.ties,
             },
         });
@@ -166,6 +199,11 @@ impl Sequencer {
             return Fate::Seen;
         }
         let time = stated.unwrap_or_else(|| self.next_bin());
+        if self.follows_resets
+            && let Some(fate) = self.doubt(time, inputs)
+        {
+            return fate;
+        }
         if let Some(fate) = self.refusal(time) {
             return fate;
         }
@@ -178,6 +216,7 @@ impl Sequencer {
             Row::Bin { count, .. } => {
                 let is_live = self.next_gap(tick + 1, time).is_none();
                 self.close_bins(tick + 1, count.filter(|_| is_live), inputs);
+                self.now -= u64::from(self.shares_bins());
             }
         }
         if self.kind == RowKind::BareCounts {

@@ -53,6 +53,22 @@ settings! {
         /// The version of the detector's rules: 1 learns the baseline anew after every alarm
         rules: Option<u32> = None => Field::new("Rules").value_name("1|2").between(1, 2)
             .automatic("2, or those of the state").suggesting(&["1", "2"]);
+        /// Watch each value of this column on its own. A second column holds the energy band
+        channels: Vec<String> = Vec::new() => Field::new("Column of channels")
+            .value_name("COLUMN[,COLUMN]").list().of_one_catalog();
+        /// The names in the first column of `channels`; any other is refused
+        detectors: Vec<String> = Vec::new() => Field::new("Detectors").value_name("NAME,...").list()
+            .automatic("those of a file, or of the first rows of standard input")
+            .requires("channels").of_one_catalog();
+        /// The names in its second column
+        bands: Vec<String> = Vec::new() => Field::new("Bands").value_name("NAME,...").list()
+            .automatic("found in the same way").requires("channels").of_one_catalog();
+        /// Alarm only when so many detectors do, in one band and one direction
+        coincidence: Option<u32> = None => Field::new("Coincidence").value_name("K").between(1, 64)
+            .requires("channels").of_one_catalog();
+        /// The longest time from the first alarm of a coincidence to the last
+        within: Option<Duration> = None => duration("Within").automatic("with `counts`, the same bin")
+            .requires("coincidence").of_one_catalog();
     }
 }
 
@@ -73,6 +89,9 @@ impl DetectorSettings {
             min_ratio: self.min_ratio,
             max_duration: resolve(self.max_duration)?,
             rules: self.rules,
+            coincidence: self.coincidence,
+            within: resolve(self.within)?,
+            has_channels: !self.channels.is_empty(),
         })
     }
 
@@ -106,7 +125,8 @@ impl DetectorSettings {
     pub fn count_column(&self) -> CountColumn {
         match (&self.counts_column, self.counts) {
             (Some(name), _) => CountColumn::Named(name.clone()),
-            (None, Some(_)) => CountColumn::IfAny,
+            (None, Some(_)) if self.channels.is_empty() => CountColumn::IfAny,
+            (None, Some(_)) => CountColumn::IfHeaded,
             (None, None) => CountColumn::None,
         }
     }

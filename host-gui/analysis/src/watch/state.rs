@@ -3,11 +3,12 @@
 //! The first line is the mark, the version and the CRC-32 of the rest, which is JSON.
 
 use anyhow::{Context as _, Result, bail, ensure};
-use evstat_core::stream::{Detector, Rules};
+use evstat_core::stream::Rules;
 use serde::{Deserialize, Serialize};
 
+use super::bank::{Bank, SavedBank};
 use super::leap::Leap;
-use super::{Alarm, Plan, Sequencer, Settings, Watch};
+use super::{DetectorSettings, Layout, Notice, Plan, Progress, Sequencer, Watch};
 use evstat_catalog::feed::{Row, Shape};
 use evstat_catalog::message::Usage;
 use evstat_catalog::{Condition, Selection};
@@ -22,7 +23,10 @@ struct State {
     min_mag: Option<f64>,
     matches: Vec<Condition>,
     sequencer: Sequencer,
-    checkpoint: Vec<u8>,
+    #[serde(flatten)]
+    bank: SavedBank,
+    #[serde(default)]
+    progress: Progress,
     #[serde(skip_serializing_if = "Option::is_none")]
     before_leap: Option<SavedLeap>,
 }
@@ -30,16 +34,10 @@ struct State {
 #[derive(Serialize, Deserialize)]
 struct SavedLeap {
     sequencer: Sequencer,
-    checkpoint: Vec<u8>,
-    withheld: Option<Vec<Alarm>>,
+    #[serde(flatten)]
+    bank: SavedBank,
+    withheld: Option<Vec<Notice>>,
     announced: usize,
-}
-
-fn checkpoint(detector: &Detector) -> Result<Vec<u8>> {
-    let mut checkpoint = vec![0; <Detector>::CHECKPOINT_LEN];
-    let length = detector.save(&mut checkpoint)?;
-    checkpoint.truncate(length);
-    Ok(checkpoint)
 }
 
 impl Watch {
@@ -47,7 +45,7 @@ impl Watch {
         let before_leap = match &self.leap {
             Some(leap) => Some(SavedLeap {
                 sequencer: leap.sequencer.clone(),
-                checkpoint: checkpoint(&leap.detector)?,
+                bank: leap.bank.save()?,
                 withheld: leap.withheld.clone(),
                 announced: leap.announced,
             }),
@@ -58,7 +56,11 @@ impl Watch {
             min_mag: selection.min_magnitude,
             matches: selection.matches.clone(),
             sequencer: self.sequencer.clone(),
-            checkpoint: checkpoint(&self.detector)?,
+            bank: self.bank.save()?,
+            progress: match self.progress.rows > self.rows_to_skip {
+                true => self.progress,
+                false => self.earlier,
+            },
             before_leap,
         })? + "\n";
         let checksum = crc32fast::hash(body.as_bytes());
@@ -68,18 +70,24 @@ impl Watch {
     /// Carries on with a new feed, whose `rows` are empty if it is live.
     pub fn restore(
         saved: &SavedWatch,
-        asked: &Settings,
+        asked: &DetectorSettings,
         selection: &Selection,
         shape: &Shape,
         rows: &[(usize, Row)],
     ) -> Result<Self> {
         let state = &saved.0;
-        let detector = Detector::restore(&state.checkpoint)?;
+        let bank = Bank::restore(&state.bank, &state.plan)?;
         let mut plan = state.plan.clone();
-        if detector.config().rules == Rules::V1 {
+        if bank
+            .detectors()
+            .any(|detector| detector.config().rules == Rules::V1)
+        {
             plan.settings.rules = Some(1);
         }
-        let conflict = (plan.conflict(asked, shape))
+        let has_its_channels =
+            (plan.layout.as_ref()).map_or(asked.channels.is_empty(), |own| own.suits(asked));
+        let conflict = (plan.conflict(&asked.settings(shape.clock)?, shape))
+            .or((!has_its_channels).then_some("`channels`, `detectors` or `bands`"))
             .or((state.min_mag != selection.min_magnitude).then_some("`min_mag`"))
             .or((state.matches != selection.matches).then_some("`where`"));
         if let Some(flag) = conflict {
@@ -92,12 +100,12 @@ impl Watch {
             sequencer.resume(&shape.bounds, rows);
             sequencer
         };
-        let mut watch = Self::of_parts(plan, resumed(&state.sequencer), detector, rows);
+        let mut watch = Self::of_parts(plan, resumed(&state.sequencer), bank, rows);
+        watch.earlier = state.progress;
         if let Some(leap) = &state.before_leap {
             watch.leap = Some(Box::new(Leap {
                 sequencer: resumed(&leap.sequencer),
-                detector: Detector::restore(&leap.checkpoint)?,
-                trace: None,
+                bank: Bank::restore(&leap.bank, &state.plan)?,
                 withheld: leap.withheld.clone(),
                 announced: leap.announced,
             }));
@@ -110,6 +118,11 @@ impl Watch {
 pub struct SavedWatch(State);
 
 impl SavedWatch {
+    /// Its channels, if they are those that the settings ask for.
+    pub fn layout(&self, asked: &DetectorSettings) -> Option<&Layout> {
+        self.0.plan.layout.as_ref().filter(|own| own.suits(asked))
+    }
+
     pub fn parse(bytes: &[u8]) -> Result<Self> {
         let text = String::from_utf8_lossy(bytes);
         ensure!(!MARK.starts_with(&*text), DAMAGED);

@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use evstat_core::stream::{Alarm, Detector};
+use evstat_core::stream::{Alarm, Detector, Status};
 use evstat_core::wire::Input;
 
 /// With this many stretches, neighbours are joined. Of alarms, so many of the latest are kept.
@@ -44,9 +44,22 @@ impl Trace {
     ) -> Result<Option<Alarm>, evstat_core::Error> {
         let before = detector.status();
         let alarm = input.apply(detector)?;
+        self.note(input, before, alarm, detector);
+        alarm.inspect(|&alarm| self.note_alarm(alarm));
+        Ok(alarm)
+    }
+
+    /// Notes an input that the detector has taken. Its alarm is drawn only if that is noted too.
+    pub fn note<const N: usize>(
+        &mut self,
+        input: Input,
+        before: Status,
+        alarm: Option<Alarm>,
+        detector: &Detector<N>,
+    ) {
         let after = detector.status();
         let Some(end) = after.last_tick else {
-            return Ok(alarm);
+            return;
         };
         let (live_until, events) = match input {
             Input::Start(_) => (0, 0),
@@ -74,8 +87,10 @@ impl Trace {
             baseline: after.rate,
             inputs: 1,
         });
-        alarm.inspect(|&alarm| keep(&mut self.alarms, alarm));
-        Ok(alarm)
+    }
+
+    pub fn note_alarm(&mut self, alarm: Alarm) {
+        keep(&mut self.alarms, alarm);
     }
 
     pub fn note_device_alarm(&mut self, alarm: Alarm) {

@@ -4,7 +4,7 @@ use std::io::{BufRead, Read as _};
 
 use anyhow::{Context as _, Result, anyhow, bail, ensure};
 
-use super::{CountColumn, Row, RowKind, Shape, bare_unit, bin};
+use super::{ChannelColumns, ChannelName, CountColumn, Row, RowKind, Shape, bare_unit, bin};
 use crate::assignment::Roles;
 use crate::cell::NumberReader;
 use crate::clock::Clock;
@@ -23,6 +23,8 @@ const HEAD_LINES: usize = 1000;
 /// What a line that is no comment and no header came to.
 pub enum Line {
     Row(usize, Row),
+    /// A row of a feed that has channels.
+    OfChannel(usize, Row, ChannelName),
     /// The selection leaves it out.
     LeftOut,
     /// It cannot be read. The error names the line.
@@ -38,6 +40,7 @@ pub struct Live<R> {
     first_is_due: bool,
     time: Option<TimeColumns>,
     counts: Option<usize>,
+    channels: Option<ChannelColumns>,
     magnitude: Option<(usize, Limit)>,
     options: ReadOptions,
     selection: Selection,
@@ -107,6 +110,7 @@ impl<R: BufRead> Live<R> {
             first_is_due: true,
             time,
             counts,
+            channels: None,
             options,
             selection: selection.clone(),
         }))
@@ -114,6 +118,24 @@ impl<R: BufRead> Live<R> {
 
     /// Waits for the next line that matters. An error ends the feed.
     pub fn next_line(&mut self) -> Result<Option<Line>> {
+        Ok(self.next_row()?.map(|line| match (line, self.channels) {
+            (Line::Row(number, row), Some(columns)) => (columns.name(&self.latest.table, 0))
+                .map_or_else(Line::Bad, |name| Line::OfChannel(number, row, name)),
+            (line, _) => line,
+        }))
+    }
+
+    /// Reads each row's channel from the columns of these names.
+    pub fn find_channels(&mut self, names: &[String]) -> Result<()> {
+        self.channels = Some(ChannelColumns::find(
+            &self.latest.table,
+            names,
+            self.shape.kind,
+        )?);
+        Ok(())
+    }
+
+    fn next_row(&mut self) -> Result<Option<Line>> {
         while !std::mem::take(&mut self.first_is_due) {
             let Some(text) = read_line(&mut self.stream)? else {
                 return Ok(None);

@@ -8,12 +8,13 @@ use anyhow::{Context as _, Result, ensure};
 use crate::cli::print::{warn, wrap};
 use crate::command::watch::Args;
 use crate::output;
-use evstat_analysis::figure::{self, Figure};
+use evstat_analysis::figure::Figure;
 use evstat_analysis::report::Report;
-use evstat_analysis::watch::{Alarm, Fate, Watch, Withdrawn, far_last_row};
+use evstat_analysis::terminal::escape;
+use evstat_analysis::watch::{Fate, Notice, Watch, Withdrawn, far_last_row};
 use evstat_catalog::clock::Clock;
 use evstat_catalog::digits::counted;
-use evstat_catalog::feed::{Line, Shape};
+use evstat_catalog::feed::{Line, Row, Shape};
 use evstat_catalog::precise::Precise;
 
 const SAVE_EVERY: Duration = Duration::from_secs(5);
@@ -37,11 +38,14 @@ pub struct Session<'a> {
     args: &'a Args,
     /// When the state first differed from its file.
     unsaved_since: Option<Instant>,
-    alarms: Vec<Alarm>,
+    notices: Vec<Notice>,
     tally: Tally,
     past_end: bool,
     /// The line of the latest row taken in this run.
     latest_line: Option<usize>,
+    latest_channel: u16,
+    /// The events held off before this run.
+    held_off: u64,
 }
 
 impl<'a> Session<'a> {
@@ -49,11 +53,13 @@ impl<'a> Session<'a> {
         Self {
             warn_of_ties: false,
             warn_of_seen: false,
+            held_off: watch.held_off(),
+            latest_channel: 0,
             watch,
             clock,
             args,
             unsaved_since: None,
-            alarms: Vec::new(),
+            notices: Vec::new(),
             tally: Tally::default(),
             past_end: false,
             latest_line: None,
@@ -68,7 +74,7 @@ impl<'a> Session<'a> {
             self.args.json,
             &format!(
                 "{}: {}",
-                evstat_analysis::terminal::escape(&shape.name),
+                escape(&shape.name),
                 self.watch.plan.description(self.clock)
             ),
         )
@@ -83,18 +89,23 @@ impl<'a> Session<'a> {
     }
 
     pub fn line(&mut self, line: Line) -> Result<()> {
-        let (number, row) = match line {
-            Line::Row(number, row) => (number, row),
-            Line::LeftOut => {
-                self.tally.left_out += 1;
-                return Ok(());
+        match line {
+            Line::Row(number, row) => return self.row(number, 0, row),
+            Line::OfChannel(number, row, name) => {
+                let layout = self.watch.plan.layout.as_ref();
+                match layout.map_or(Ok(0), |layout| layout.number(&name)) {
+                    Ok(channel) => return self.row(number, channel, row),
+                    Err(error) => self.refuse(&format!("line {number}: {error:#}")),
+                }
             }
-            Line::Bad(error) => {
-                self.refuse(&format!("{error:#}"));
-                return Ok(());
-            }
-        };
-        let fate = self.watch.row(row, &mut self.alarms);
+            Line::LeftOut => self.tally.left_out += 1,
+            Line::Bad(error) => self.refuse(&format!("{error:#}")),
+        }
+        Ok(())
+    }
+
+    pub fn row(&mut self, number: usize, channel: u16, row: Row) -> Result<()> {
+        let fate = self.watch.row(channel, row, &mut self.notices);
         let fate = fate.with_context(|| format!("line {number}"))?;
         if let Some(withdrawn) = self.watch.withdrawn() {
             self.withdraw(withdrawn, number);
@@ -110,16 +121,18 @@ impl<'a> Session<'a> {
             Fate::Seen => self.tally.seen += 1,
             Fate::Unobserved => self.tally.left_out += 1,
             Fate::AfterEnd => self.past_end = true,
-            Fate::Backward | Fate::TooFar | Fate::FarAfterEnd => {}
+            Fate::Doubted { is_new } => self.tally.refused += usize::from(!is_new),
+            Fate::Backward | Fate::Repeated | Fate::TooFar | Fate::FarAfterEnd => {}
         }
         if fate == Fate::Seen && std::mem::take(&mut self.warn_of_seen) {
             let latest = self.clock.time(self.latest().unwrap_or_default().high);
             warn(format!(
                 "Passing over the rows up to {latest}, which the state has reached. If that time \
-                 is wrong, remove the state."
+                 is wrong, remove the state. If the clock was reset, add `clock_resets`."
             ));
         }
-        if self.warn_of_ties && self.watch.sequencer.is_tied() {
+        let is_same_channel = std::mem::replace(&mut self.latest_channel, channel) == channel;
+        if self.warn_of_ties && is_same_channel && self.watch.sequencer.is_tied() {
             self.warn_of_ties = false;
             warn(format!(
                 "Line {number} ties with the one before. If the times are rounded, give their \
@@ -130,7 +143,7 @@ impl<'a> Session<'a> {
     }
 
     pub fn pass(&mut self, time: Precise) -> Result<()> {
-        self.watch.pass(time, &mut self.alarms)?;
+        self.watch.pass(time, &mut self.notices)?;
         self.publish()
     }
 
@@ -158,7 +171,7 @@ impl<'a> Session<'a> {
             warn(format!("{}{fate}", far_last_row(time, self.clock)));
         }
         if is_final {
-            self.watch.finish(end, &mut self.alarms)?;
+            self.watch.finish(end, &mut self.notices)?;
             self.publish()?;
         }
         self.save()?;
@@ -177,13 +190,16 @@ impl<'a> Session<'a> {
         if left_out > 0 {
             summary += &format!(" The selection left out {}.", counted(left_out, "row"));
         }
+        let held_off = self.watch.held_off().saturating_sub(self.held_off) as usize;
+        if held_off > 0 {
+            summary += &format!(" The hold-off ignored {}.", counted(held_off, "event"));
+        }
+        let dead = self.watch.dead_channels();
+        if !dead.is_empty() {
+            summary += &format!(" Dead at the end: {}.", escape(&dead.join(", ")));
+        }
         say(self.args.json, &summary)?;
-        let Watch {
-            trace, sequencer, ..
-        } = &self.watch;
-        plot(self.args, || {
-            figure::stream::detector(trace.as_ref()?, sequencer, self.clock)
-        })
+        plot(self.args, || self.watch.figure(self.clock))
     }
 
     pub fn save_if_due(&mut self) -> Result<()> {
@@ -195,12 +211,13 @@ impl<'a> Session<'a> {
 
     /// Alarms go out before the state is saved, so a crash may repeat one but never loses one.
     fn publish(&mut self) -> Result<()> {
-        for alarm in self.alarms.drain(..) {
-            self.tally.alarms += 1;
-            print(&match self.args.json {
-                true => serde_json::to_string(&alarm)?,
-                false => alarm.finding(self.clock),
-            })?;
+        for notice in self.notices.drain(..) {
+            self.tally.alarms += usize::from(notice.is_alarm());
+            match notice.words(self.clock) {
+                Ok(_) if self.args.json => print(&serde_json::to_string(&notice)?)?,
+                Ok(line) => print(&line)?,
+                Err(warning) => warn(warning),
+            }
         }
         if self.args.continuity.state.is_some() {
             self.unsaved_since.get_or_insert_with(Instant::now);

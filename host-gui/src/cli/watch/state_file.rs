@@ -10,8 +10,8 @@ use crate::cli::print::warn;
 use evstat_analysis::watch::SavedWatch;
 use evstat_catalog::message::Usage;
 
-/// A state file is a few kilobytes; more is some other file.
-const STATE_LIMIT: u64 = 1 << 20;
+/// A state file is a few kilobytes a channel; more is some other file.
+const STATE_LIMIT: u64 = 1 << 25;
 
 /// Locks the state, and reads it if it exists.
 pub fn open(path: &Path) -> Result<(Lock, Option<SavedWatch>)> {

@@ -9,10 +9,9 @@ use crate::command::crosscheck::{self, Check};
 use crate::command::device::Operator;
 use crate::command::watch::{self, News};
 use crate::link::Outcome;
-use evstat_analysis::figure;
 use evstat_analysis::report::{Grid, Report};
 use evstat_analysis::runner::Cancelled;
-use evstat_analysis::watch::{Alarm, Fate, far_last_row};
+use evstat_analysis::watch::{Alarm, Fate, InChannels, Layout, Notice, far_last_row};
 use evstat_catalog::Catalog;
 use evstat_catalog::clock::Clock;
 use evstat_catalog::digits::{counted, significant};
@@ -29,10 +28,12 @@ fn new_report() -> Report {
 }
 
 pub fn replay(args: &watch::Args, catalog: &Catalog, operator: &dyn Operator) -> Result<Report> {
-    let (Recording { shape, rows }, _) = args.read(Some(catalog))?;
-    let mut watch = args.begin(None, &shape, &rows)?;
-    watch.trace = Some(Default::default());
-    let (mut alarms, mut taken, mut skipped) = (Vec::new(), 0, Vec::new());
+    let (Recording { shape, rows }, selected) = args.read(Some(catalog))?;
+    let channels = Layout::of_catalog(&args.detector, selected.as_ref(), shape.kind, None)?;
+    let (layout, channels) = channels.unzip();
+    let mut watch = args.begin(None, &shape, &rows, layout)?;
+    watch.keep_trace();
+    let (mut notices, mut taken, mut skipped) = (Vec::new(), 0, Vec::new());
     for (index, &(line, row)) in rows.iter().enumerate() {
         if index % STEP == 0 {
             if operator.cancelled() {
@@ -40,12 +41,14 @@ pub fn replay(args: &watch::Args, catalog: &Catalog, operator: &dyn Operator) ->
             }
             operator.progress("Replaying", index as u64, rows.len() as u64);
         }
-        let fate = (watch.row(row, &mut alarms)).with_context(|| format!("line {line}"))?;
+        let channel = channels.as_ref().map_or(0, |all| all[index]);
+        let fate =
+            (watch.row(channel, row, &mut notices)).with_context(|| format!("line {line}"))?;
         taken += usize::from(fate == Fate::Taken);
         skipped.extend(fate.complaint().map(|complaint| (line, complaint)));
     }
     let unconfirmed = watch.unconfirmed();
-    watch.finish(shape.bounds.precise_end(), &mut alarms)?;
+    watch.finish(shape.bounds.precise_end(), &mut notices)?;
 
     let (mut report, clock) = (new_report(), watch.plan.clock(&shape, &rows));
     report.describe(catalog, None);
@@ -55,6 +58,13 @@ pub fn replay(args: &watch::Args, catalog: &Catalog, operator: &dyn Operator) ->
     report.warn_all(watch.plan.warning(&shape, &rows));
     report.warn_all(watch.warning());
     report.warn_all(unconfirmed.map(|time| far_last_row(time, clock)));
+    let mut alarms = Vec::new();
+    for notice in notices {
+        match notice {
+            Notice::Alarm(alarm) => alarms.push(alarm),
+            other => report.warn_all(other.words(clock).err()),
+        }
+    }
     if let Some((line, complaint)) = skipped.first() {
         let lines = counted(skipped.len(), "line");
         report.warn(warning!(
@@ -69,7 +79,7 @@ pub fn replay(args: &watch::Args, catalog: &Catalog, operator: &dyn Operator) ->
     };
     report.finding(finding(
         alarms.len(),
-        alarms.last(),
+        alarms.last().map(|alarm| &alarm.found),
         &counted(taken, noun),
         clock,
     ));
@@ -78,7 +88,7 @@ pub fn replay(args: &watch::Args, catalog: &Catalog, operator: &dyn Operator) ->
     if !alarms.is_empty() {
         report.grid(&table(&alarms, clock));
     }
-    report.draw(|| figure::stream::detector(watch.trace.as_ref()?, &watch.sequencer, clock));
+    report.draw(|| watch.figure(clock));
     Ok(report)
 }
 
@@ -95,18 +105,18 @@ fn finding(alarms: usize, latest: Option<&Alarm>, among: &str, clock: Clock) -> 
     )
 }
 
-fn table(alarms: &[Alarm], clock: Clock) -> Grid {
+fn table(alarms: &[InChannels<Alarm>], clock: Clock) -> Grid {
     let mut grid = Grid::new("lllrrr");
-    let highest = alarms
-        .iter()
+    let highest = (alarms.iter().map(|alarm| alarm.found))
         .map(|alarm| alarm.rate_before.max(alarm.rate_after));
     let (factor, unit) = Clock::new(clock.unit, 3e3 / highest.fold(f64::MAX, f64::min)).rate_unit();
     let [before, after] = ["From", "To"].map(|side| format!("{side} (/{unit})"));
     grid.row(["Alarm", "Change", "Since", &before, &after, "Statistic"]);
-    for alarm in alarms {
+    for named in alarms {
+        let alarm = named.found;
         grid.row([
             clock.time(alarm.time),
-            alarm.noun().into(),
+            format!("{}{}", alarm.noun(), named.place()),
             clock.time(alarm.onset),
             significant(alarm.rate_before * factor, 3),
             significant(alarm.rate_after * factor, 3),

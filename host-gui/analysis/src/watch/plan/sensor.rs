@@ -5,7 +5,7 @@ use evstat_core::stream::{Config, Rules};
 
 use super::Plan;
 use evstat_catalog::clock::Clock;
-use evstat_catalog::digits::trimmed;
+use evstat_catalog::digits::{listed, trimmed};
 use evstat_catalog::message::Usage;
 
 impl Plan {
@@ -87,10 +87,9 @@ impl Plan {
                 .map(|time| format!("a longest duration of {}", clock.duration(time))),
             (own.rules == Some(1)).then(|| "the rules of version 1".into()),
         ];
-        match Vec::from_iter(parts.into_iter().flatten()).as_slice() {
+        match Vec::from_iter(parts.iter().filter_map(Option::as_deref)).as_slice() {
             [] => String::new(),
-            [only] => format!(" The detector has {only}."),
-            [others @ .., last] => format!(" The detector has {} and {last}.", others.join(", ")),
+            parts => format!(" The detector has {}.", listed(parts)),
         }
     }
 }
