@@ -2,7 +2,7 @@
 
 use core::ffi::c_void;
 
-use evstat_core::stream::{Coincidence, CoincidenceConfig, DEFAULT_CAPACITY, Detector};
+use evstat_core::stream::{Coincidence, CoincidenceConfig, Config, DEFAULT_CAPACITY, Detector};
 use evstat_core::wire::{ChannelInput, Detectors, Finding, Input};
 
 use crate::config::evstat_config;
@@ -190,17 +190,37 @@ pub unsafe extern "C" fn evstat_channels_init(
             memory::input(config)?.to_core()?,
             memory::input(rule)?.to_core()?,
         );
-        let bad = |_| EVSTAT_ERROR_BAD_COINCIDENCE;
-        let config = rule.channel_config(config).map_err(bad)?;
+        let config = rule
+            .channel_config(config)
+            .map_err(|_| EVSTAT_ERROR_BAD_COINCIDENCE)?;
         output(detectors)?;
-        join(channels, detectors, count, Joint::new(rule).map_err(bad)?)?;
-        for channel in 0..count {
-            Storage::init(detectors.add(channel), Detector::new(config).map_err(code)?)?;
-        }
-        Ok(EVSTAT_OK)
+        join_anew(channels, detectors, count, rule)?;
+        (0..count).try_fold(EVSTAT_OK, |_, channel| {
+            renew(detectors.add(channel), config)
+        })
     })
 }
 
+// Neither is inlined, so that a coincidence and a detector never share the stack.
+#[inline(never)]
+unsafe fn renew(detector: *mut evstat_detector, config: Config) -> Outcome {
+    unsafe { Storage::init(detector, Detector::new(config).map_err(code)?) }
+}
+
+#[inline(never)]
+unsafe fn join_anew(
+    channels: *mut evstat_channels,
+    detectors: *mut evstat_detector,
+    count: usize,
+    rule: CoincidenceConfig,
+) -> Outcome {
+    match Joint::new(rule) {
+        Ok(coincidence) => unsafe { join(channels, detectors, count, coincidence) },
+        Err(_) => Err(EVSTAT_ERROR_BAD_COINCIDENCE),
+    }
+}
+
+#[inline(always)]
 unsafe fn join(
     channels: *mut evstat_channels,
     detectors: *mut evstat_detector,
