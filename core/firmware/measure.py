@@ -10,8 +10,11 @@ from pathlib import Path
 
 from emulator import Emulator, emulate, varints
 
-MEAN_INSTRUCTIONS = {"m4": 400, "m0": 3000}
-DETECTOR_FLASH = 12 * 1024
+MEAN_INSTRUCTIONS = {"m4": 350, "m0": 3000}
+# The worst event, a bin with a new rate, and a digest. The M0 has no budget for these.
+WORST_INSTRUCTIONS = {"m4": (25_000, 1_500, 15_000), "m0": (None, None, None)}
+DETECTOR_FLASH = 14 * 1024
+DETECTOR_RAM = 2 * 1024
 RAM = {"m4": 256 * 1024, "m0": 16 * 1024}
 # As many events as the Crab has glitches, and a full ring.
 BATCH_EVENTS = {"m4": (23, 512), "m0": (23, 32)}
@@ -47,23 +50,24 @@ def panic_symbols(image: Path) -> list[str]:
 def detector_figures(board: str, images: Path) -> list[Figure]:
     alone = images / "examples/alone"
     with emulate(board, images / "examples/count", "-icount", "shift=7") as device:
-        words = struct.unpack("<7Q", device.read(56))
-    known, known_ticks, events, steady, worst, alarms, ram = words
-    if alarms == 0:
-        raise SystemExit(
-            "The detector missed the change, so the worst case has no alarm."
-        )
+        words = struct.unpack("<11Q", device.read(88))
+    known, known_ticks, events, total, alarms, ram, *worst_ticks = words
+    if alarms < 20:
+        raise SystemExit("The detector missed changes, so the worst cases lack alarms.")
     per_tick = known / known_ticks
+    steady, bursts, drift, new_rate, digest = (ticks * per_tick for ticks in worst_ticks)
+    an_event, a_bin, a_digest = WORST_INSTRUCTIONS[board]
+    mean = total * per_tick / events
     return [
         ("Detector: flash", size(alone, "text", "rodata"), DETECTOR_FLASH),
         ("Detector: panic or formatting symbols", len(panic_symbols(alone)), 0),
-        ("Detector: RAM", ram, None),
-        (
-            "Instructions an event, mean",
-            steady * per_tick / events,
-            MEAN_INSTRUCTIONS[board],
-        ),
-        ("Instructions an event, worst", worst * per_tick, None),
+        ("Detector: RAM", ram, DETECTOR_RAM),
+        ("Instructions an event, mean", mean, MEAN_INSTRUCTIONS[board]),
+        ("Worst event: steady", steady, an_event),
+        ("Worst event: bursts and dips", bursts, an_event),
+        ("Worst event: drift", drift, an_event),
+        ("set_rate and a bin, mean", new_rate, a_bin),
+        ("Digest", digest, a_digest),
     ]
 
 

@@ -8,6 +8,7 @@ mod steady;
 mod stream_delays;
 mod stream_false_alarms;
 mod stream_fit;
+mod stream_steps;
 mod triggers;
 
 use std::process::ExitCode;
@@ -27,6 +28,7 @@ const STUDIES: &[(&str, Study)] = &[
     ("changes-dips", bursts::dips),
     ("changes-steady", bursts::steady_rates),
     ("stream-fit", stream_fit::run),
+    ("stream-steps", stream_steps::run),
     ("stream-false-alarms", stream_false_alarms::run),
     ("stream-delays", stream_delays::run),
 ];

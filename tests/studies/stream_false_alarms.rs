@@ -41,7 +41,7 @@ pub fn run() -> Outcome {
         })
     };
     let mut seed = 1 << 32;
-    let (close, cautious) = (0.75..=1.5, 0.75..=f64::INFINITY);
+    let (close, near) = (0.75..=1.5, 0.5..=2.0);
     let misses = table(&MODES, &INTERVALS.map(fine), &close, &mut seed)?
         + table(
             &OTHER_MEMORIES,
@@ -49,8 +49,8 @@ pub fn run() -> Outcome {
             &close,
             &mut seed,
         )?
-        + table(&MODES, &stepped("bin", Feed::Bins), &cautious, &mut seed)?
-        + table(&MODES, &stepped("step", Feed::Coarse), &cautious, &mut seed)?;
+        + table(&MODES, &stepped("bin", Feed::Bins), &near, &mut seed)?
+        + table(&MODES, &stepped("step", Feed::Coarse), &near, &mut seed)?;
     if misses > 0 {
         return Err(format!("{misses} intervals, marked !, are out of bounds").into());
     }
@@ -89,21 +89,7 @@ fn table(
                 let missed = !bounds.contains(&ratio);
                 misses += usize::from(missed);
                 let mark = if missed { " !" } else { "" };
-                if alarms < 10.0 {
-                    // Too few to divide by: give the bound at about two sigma.
-                    let least = column.alarms / ((alarms + 1.0).sqrt() + 1.0).powi(2);
-                    print!(" over {least:.0} |");
-                    continue;
-                }
-                let digits = if ratio < 3.0 {
-                    2
-                } else {
-                    usize::from(ratio < 10.0)
-                };
-                print!(
-                    " {ratio:.digits$} ± {:.digits$}{mark} |",
-                    ratio / alarms.sqrt()
-                );
+                print!(" {ratio:.2} ± {:.2}{mark} |", ratio / alarms.sqrt());
             }
             println!();
         }

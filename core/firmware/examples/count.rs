@@ -6,20 +6,21 @@
 #[allow(dead_code)]
 #[path = "../src/board.rs"]
 mod board;
-#[path = "../src/test_source.rs"]
-mod test_source;
 
 use core::hint::black_box;
 
 use cortex_m::peripheral::{SCB, SYST, syst::SystClkSource};
-use evstat_core::stream::{Config, Detector, Threshold};
-
-use test_source::TestSource;
+use evstat_core::stream::{Baseline, Config, Detector, Threshold};
+use rand_core::{Rng, SeedableRng};
+use rand_xoshiro::Xoshiro128PlusPlus;
 
 const SYSTICK_MASK: u32 = (1 << 24) - 1;
 const CALIBRATION_TURNS: u32 = 100_000;
-/// The rate is steady for so many events, and then fourfold for as many.
-const STEADY_EVENTS: u32 = 100_000;
+/// The length of each simulated stream.
+const EVENTS: u32 = 100_000;
+const BINS: u32 = 2000;
+/// A microsecond clock, and one false alarm a day.
+const CONFIG: Config = Config::new(Threshold::FalseAlarmEvery(86_400_000_000));
 
 #[cortex_m_rt::entry]
 fn main() -> ! {
@@ -38,32 +39,94 @@ fn main() -> ! {
     }
 }
 
-fn count() -> Option<[u64; 7]> {
+fn count() -> Option<[u64; 11]> {
     let calibration = time(|| two_instructions_times(CALIBRATION_TURNS));
-    let config = Config::new(Threshold::FalseAlarmEvery(86_400_000_000));
-    let mut detector: Detector = Detector::new(black_box(config)).ok()?;
-    let mut source = TestSource::new(2 * STEADY_EVENTS, 1000, 0);
-    let (mut steady, mut worst) = (0, 0);
-    for index in 0..2 * STEADY_EVENTS {
-        let tick = source.take(u64::MAX)?;
-        let cost = time(|| take(&mut detector, tick));
-        steady += if index < STEADY_EVENTS { cost } else { 0 };
-        worst = worst.max(cost);
-    }
+    let steady = stream(|_| 1.0)?;
+    let bursts = stream(|index| match index % 10_000 {
+        2000..2020 => 1000.0,
+        4000..4300 => 4.0,
+        6000..6020 => 0.05,
+        8000..9000 => 1.4,
+        _ => 1.0,
+    })?;
+    let drift = stream(|index| 1.0 + 0.3 * libm::sinf(index as f32 / 15_000.0))?;
     Some([
         2 * u64::from(CALIBRATION_TURNS),
         calibration,
-        STEADY_EVENTS.into(),
-        steady,
-        worst,
-        detector.status().alarms,
+        EVENTS.into(),
+        steady.total,
+        bursts.alarms + drift.alarms,
         size_of::<Detector>() as u64,
+        steady.worst,
+        bursts.worst,
+        drift.worst,
+        modelled_background()? / u64::from(BINS),
+        digest()?,
     ])
+}
+
+#[derive(Default)]
+struct Cost {
+    total: u64,
+    worst: u64,
+    alarms: u64,
+}
+
+fn exponential(random: &mut Xoshiro128PlusPlus) -> f32 {
+    -libm::logf(((random.next_u32() >> 8) + 1) as f32 / (1 << 24) as f32)
+}
+
+/// Poisson events, with `rate` giving the events a millisecond at each.
+#[inline(never)]
+fn stream(rate: fn(u32) -> f32) -> Option<Cost> {
+    let mut detector: Detector = Detector::new(black_box(CONFIG)).ok()?;
+    let mut random = Xoshiro128PlusPlus::seed_from_u64(0);
+    let (mut cost, mut tick) = (Cost::default(), 0);
+    for index in 0..EVENTS {
+        tick += (0.5 + 1000.0 * exponential(&mut random) / rate(index)) as u64;
+        let one = time(|| take(&mut detector, tick));
+        (cost.total, cost.worst) = (cost.total + one, cost.worst.max(one));
+    }
+    cost.alarms = detector.status().alarms;
+    Some(cost)
 }
 
 #[inline(never)]
 fn take(detector: &mut Detector, tick: u64) {
     black_box(&detector.event(tick));
+}
+
+/// Bins of 16 ms and about 8 counts, each with a rate of its own.
+#[inline(never)]
+fn modelled_background() -> Option<u64> {
+    let config = CONFIG.baseline(Baseline::Known { rate: 5e-4 });
+    let mut detector: Detector = Detector::new(black_box(config)).ok()?;
+    let mut random = Xoshiro128PlusPlus::seed_from_u64(0);
+    let mut total = 0;
+    for bin in 1..=BINS {
+        let mean = 8.0 + bin as f32 / 1000.0;
+        let (mut left, mut count) = (mean - exponential(&mut random), 0);
+        while left > 0.0 {
+            (left, count) = (left - exponential(&mut random), count + 1);
+        }
+        let rate = black_box(f64::from(mean) / 16_000.0);
+        total += time(|| take_bin(&mut detector, rate, 16_000 * u64::from(bin), count));
+    }
+    Some(total)
+}
+
+#[inline(never)]
+fn take_bin(detector: &mut Detector, rate: f64, end: u64, count: u64) {
+    black_box(&detector.set_rate(rate));
+    black_box(&detector.counts(end, count));
+}
+
+/// A digest takes every slot of the hulls, in use or not.
+#[inline(never)]
+fn digest() -> Option<u64> {
+    let detector: Detector = Detector::new(black_box(CONFIG)).ok()?;
+    let detector = black_box(&detector);
+    Some(time(|| _ = black_box(detector.digest())))
 }
 
 fn time(work: impl FnOnce()) -> u64 {

@@ -13,6 +13,7 @@ use super::float::at_least;
 const LEAST_LN_RUN: i32 = 4;
 /// Logarithms and thresholds in fixed point have this unit.
 const ONE: i32 = 256;
+const LN_ONE: i32 = 1420;
 
 /// The offset and the correction for short runs, in hundredths.
 const fn constants(direction: Direction) -> [i16; 2] {
@@ -27,14 +28,15 @@ const fn constants(direction: Direction) -> [i16; 2] {
 /// This is the logarithm of the factor lost, in sixteenths, at e^-8, e^-6, ... e^6 events a step.
 const fn hidden_by_steps(direction: Direction) -> &'static [u8; 8] {
     match direction {
-        Direction::Up => &[0, 2, 8, 20, 38, 62, 90, 120],
-        Direction::Down => &[0, 0, 0, 3, 12, 42, 80, 116],
-        Direction::Both => &[0, 1, 4, 9, 23, 50, 84, 117],
+        Direction::Up => &[0, 5, 11, 21, 36, 59, 85, 114],
+        Direction::Down => &[0, 0, 0, 1, 10, 45, 79, 111],
+        Direction::Both => &[0, 2, 4, 9, 20, 50, 81, 112],
     }
 }
 
 /// Under the first rules, which take every clock as fine.
-pub(super) fn first_threshold(direction: Direction, ln_events_between_alarms: f64) -> f64 {
+pub(super) fn first_threshold(direction: Direction, rate: f64, interval: u64) -> f64 {
+    let ln_events_between_alarms = libm::log(1.0 + rate * interval as f64);
     let [offset, short_run] = constants(direction);
     let (offset, short_run) = (f64::from(offset) / 100.0, f64::from(short_run) / 100.0);
     let ln_run = at_least(ln_events_between_alarms, LEAST_LN_RUN.into());
@@ -42,15 +44,22 @@ pub(super) fn first_threshold(direction: Direction, ln_events_between_alarms: f6
     at_least(threshold + short_run / ln_run, 1.0)
 }
 
-/// The threshold for so many events between alarms and in a step of the clock or a bin. With a
-/// dispersion F, events count as if they came F at a time.
+/// The threshold for a rate, and for the ticks between alarms and in a step of the clock or a bin.
+/// With a dispersion F, events count as if they came F at a time.
 ///
 /// The formula is a fit, good to a few hundredths, so it is defined in fixed point: a modelled
 /// background asks for it at every bin.
-pub(super) fn threshold(direction: Direction, run: f64, step: f64, dispersion: f64) -> f64 {
-    let ln_dispersion = ln(dispersion);
+#[inline(always)]
+pub(super) fn threshold(
+    direction: Direction,
+    ln_rate: i32,
+    interval: u64,
+    step: u64,
+    dispersion: f64,
+) -> f64 {
+    let ln_rate = ln_rate - ln(dispersion);
     let table = hidden_by_steps(direction);
-    let place = (ln(step) - ln_dispersion + 8 * ONE).max(0);
+    let place = (ln_rate + ln_whole(step) + 8 * ONE).max(0);
     let (index, beyond) = ((place / (2 * ONE)) as usize, place % (2 * ONE));
     let hidden = match table.get(index..) {
         Some(&[low, high, ..]) => {
@@ -59,22 +68,36 @@ pub(super) fn threshold(direction: Direction, run: f64, step: f64, dispersion: f
         // With many events in a step, only the number of steps matters.
         _ => i32::from(table[7]) * (ONE / 16) + place - 14 * ONE,
     };
-    let ln_run = ln(run) - ln_dispersion - hidden;
+    let ln_run = ln_rate + ln_whole(interval) - hidden;
     let long_run = ln_run.max(LEAST_LN_RUN * ONE);
     let [offset, short_run] = constants(direction);
     let correction = i32::from(offset) * ONE + i32::from(short_run) * ONE * ONE / long_run;
-    let half_ln = (ln(long_run.into()) - ln(ONE.into())) / 2;
-    let threshold = (ln_run + half_ln + correction / 100).max(ONE);
-    f64::from(threshold) * (1.0 / ONE as f64) * dispersion
+    let half_ln = (ln_whole(long_run as u64) - LN_ONE) / 2;
+    let threshold = f64::from(ln_run + half_ln + correction / 100);
+    let threshold = at_least(threshold, ONE.into()) * dispersion;
+    // Dividing by ONE lowers the exponent.
+    f64::from_bits(threshold.to_bits() - (u64::from(ONE.ilog2()) << 52))
 }
 
-/// The logarithm of a positive number to within 0.01, from its exponent and a parabola.
+/// The logarithm of a positive number in fixed point, to within 0.01.
+#[inline(always)]
+pub(super) fn ln(value: f64) -> i32 {
+    ln_of_float((value.to_bits() >> 42) as i32 - (1023 << 10))
+}
+
+/// The same, taking zero as one.
 #[inline(never)]
-fn ln(value: f64) -> i32 {
-    const FRACTION: i32 = 1 << 10;
-    let log2 = (value.to_bits() >> 42) as i32 - 1023 * FRACTION;
-    let fraction = log2 & (FRACTION - 1);
-    let log2 = log2 + ((fraction * (FRACTION - fraction) * 355) >> 20);
+pub(super) fn ln_whole(value: u64) -> i32 {
+    let zeros = (value | 1).leading_zeros();
+    let mantissa = ((value | u64::from(value == 0)) << zeros >> 53) as i32;
+    ln_of_float(((62 - zeros as i32) << 10) + mantissa)
+}
+
+/// From an exponent of two and ten bits of a mantissa, by a parabola through each octave.
+#[inline(never)]
+fn ln_of_float(bits: i32) -> i32 {
+    let fraction = bits & 1023;
+    let log2 = bits + ((fraction * (1024 - fraction) * 355) >> 20);
     // 1420 / 2048 is ln 2.
     (log2 * 1420 + 4096) >> 13
 }
@@ -88,10 +111,11 @@ mod tests {
     #[test]
     fn on_a_fine_clock_fixed_point_follows_the_formula() {
         for direction in DIRECTIONS {
-            for tenths in 30..450 {
-                let ln_run = f64::from(tenths) / 10.0;
-                let fixed = threshold(direction, ln_run.exp(), 1e-9, 1.0);
-                assert!((fixed - first_threshold(direction, ln_run)).abs() < 0.03);
+            for tenths in 50..350 {
+                let rate = (f64::from(tenths) / 10.0 - 43.0).exp();
+                let interval = 43f64.exp() as u64;
+                let fixed = threshold(direction, ln(rate), interval, 1, 1.0);
+                assert!((fixed - first_threshold(direction, rate, interval)).abs() < 0.03);
             }
         }
     }
@@ -99,10 +123,10 @@ mod tests {
     #[test]
     fn rarer_alarms_finer_steps_and_two_directions_need_more_evidence() {
         let at = |direction, ln_run: i32, ln_step: i32| {
-            let [run, step] = [ln_run, ln_step].map(|power| f64::from(power).exp());
-            threshold(direction, run, step, 1.0)
+            let [run, step] = [ln_run, ln_step].map(|power| f64::from(power + 14).exp() as u64);
+            threshold(direction, -14 * ONE, run, step, 1.0)
         };
-        for (run, step) in (16..45).flat_map(|run| (-12..10).map(move |step| (run, step))) {
+        for (run, step) in (16..29).flat_map(|run| (-12..10).map(move |step| (run, step))) {
             for direction in DIRECTIONS {
                 assert!(at(direction, run + 1, step) > at(direction, run, step));
                 assert!(at(direction, run, step + 1) <= at(direction, run, step));

@@ -27,7 +27,7 @@ const fn version(rules: Rules) -> u16 {
 const fn checkpoint_len(rules: Rules, capacity: usize) -> usize {
     let fields = match rules {
         Rules::V1 => 23,
-        Rules::V2 => 23 + 9 + 2 * EXCURSION_WORDS,
+        Rules::V2 => 23 + 9 + EXCURSION_WORDS,
     };
     8 * (1 + fields + 2 * (2 + 3 * capacity)) + 4
 }
@@ -180,11 +180,8 @@ impl<const N: usize> Detector<N> {
             write(self.live_from);
             write(self.held_off);
             write(self.transients);
-            for excursion in [&self.excursion, &self.last_transient] {
-                words::of_excursion(excursion)
-                    .iter()
-                    .for_each(|&word| write(word));
-            }
+            words::write_excursion(&self.excursion, write);
+            words::write_summary(&self.last_transient, write);
         }
         for hull in [&self.rises, &self.falls] {
             hull.with_settled(|hull| {
@@ -228,7 +225,7 @@ impl<const N: usize> Detector<N> {
             detector.held_off = words.next()?;
             detector.transients = words.next()?;
             detector.excursion = words.excursion()?;
-            detector.last_transient = words.excursion()?;
+            detector.last_transient = words.summary()?;
         }
 
         let (Path { now, known, .. }, excursion) = (detector.path, detector.excursion);

@@ -3,17 +3,18 @@
 mod baseline;
 mod bins;
 mod decision;
+mod events;
 mod sensor;
 
-use super::excursion::{Excursion, Phase};
+use super::excursion::{Excursion, Phase, Summary};
 use super::expectation::Expectation;
 use super::hull::{DEFERS, Hull, Screened, Vertex};
-use super::path::{Path, Point, Side};
-use super::screen::{Screen, UNBOUNDED};
+use super::path::{Narrow, Path, Point, Side};
+use super::screen::Screen;
 use super::{Alarm, Baseline, Config, Direction, Rules, Status, Transient};
 use crate::Error;
 use crate::error::rules;
-use sensor::Limits;
+use sensor::Extras;
 
 /// The change times kept for each direction unless the type says otherwise.
 pub const DEFAULT_CAPACITY: usize = 24;
@@ -43,11 +44,14 @@ pub(super) const MAX_EVENTS: u64 = 1 << 62;
 pub struct Detector<const N: usize = DEFAULT_CAPACITY> {
     /// Whether an event needs no preparing: one has come, and no setting asks for more.
     plain: bool,
+    falls_were_suspect: bool,
     pub(super) started: bool,
     /// Whether any time so far was an event's, and so only good to the resolution.
     pub(super) blurred: bool,
-    /// The threshold on the scale of the screening's bounds, or zero without screening.
-    limit: u32,
+    /// No fall is suspect in a silence of fewer expected events.
+    quiet_silence: u32,
+    /// The ticks and events that may still pass with no more than the plainest checks.
+    leeway: Narrow,
     pub(super) path: Path,
     screen: Screen,
     pub(super) last_tick: u64,
@@ -69,11 +73,11 @@ pub struct Detector<const N: usize = DEFAULT_CAPACITY> {
     /// The tick at which the latest hold-off ends.
     pub(super) live_from: u64,
     pub(super) held_off: u64,
-    limits: Limits,
+    extras: Extras<N>,
     pub(super) excursion: Excursion,
     /// The transients before that excursion, and the latest of them.
     pub(super) transients: u64,
-    pub(super) last_transient: Excursion,
+    pub(super) last_transient: Summary,
     pub(super) rises: Hull<N>,
     pub(super) falls: Hull<N>,
 }
@@ -90,9 +94,11 @@ impl<const N: usize> Detector<N> {
         let known = matches!(config.baseline, Baseline::Known { .. });
         Ok(Self {
             plain: false,
+            falls_were_suspect: false,
             started: false,
             blurred: false,
-            limit: 0,
+            quiet_silence: 0,
+            leeway: Narrow::ZERO,
             path: Path {
                 now: Point::ORIGIN,
                 known,
@@ -116,10 +122,10 @@ impl<const N: usize> Detector<N> {
             },
             live_from: 0,
             held_off: 0,
-            limits: Limits::of(&config),
+            extras: Extras::of(&config),
             excursion: Excursion::NONE,
             transients: 0,
-            last_transient: Excursion::NONE,
+            last_transient: Excursion::NONE.summary(),
             rises: Hull::EMPTY,
             falls: Hull::EMPTY,
         })
@@ -140,18 +146,10 @@ impl<const N: usize> Detector<N> {
     /// is strongest. So calls to [`advance`](Self::advance) in between bring an
     /// alarm forward, and add next to none.
     pub fn event(&mut self, tick: u64) -> Result<Option<Alarm>, Error> {
-        self.admit(tick, 1)?;
-        if !self.plain && !self.prepare_event(tick) {
-            return Ok(None);
+        match self.take_plainly_quiet_event(tick) {
+            Ok(()) => Ok(None),
+            Err(left) => self.take_event(tick, left),
         }
-        self.events += 1;
-        self.pass_time(tick);
-        let mut alarm = None;
-        if self.silence_is_suspect() && self.decide(Side::Fall, Some(1), &mut alarm) {
-            return Ok(alarm);
-        }
-        self.add(1, false, &mut alarm);
-        Ok(alarm)
     }
 
     /// Takes a bin of `count` events that runs from the latest tick to `end_tick`.
@@ -173,9 +171,7 @@ impl<const N: usize> Detector<N> {
         self.prepare(tick);
         self.pass_time(tick);
         let mut alarm = None;
-        if self.silence_is_suspect() {
-            self.decide(Side::Fall, None, &mut alarm);
-        }
+        self.judge_silence(None, &mut alarm);
         Ok(alarm)
     }
 
@@ -227,7 +223,7 @@ impl<const N: usize> Detector<N> {
     /// The latest transient that has ended.
     pub fn transient(&self) -> Option<Transient> {
         if self.is_transient_over() {
-            Some(self.excursion.transient())
+            Some(self.excursion.summary().transient())
         } else {
             (self.transients > 0).then(|| self.last_transient.transient())
         }
@@ -244,9 +240,9 @@ impl<const N: usize> Detector<N> {
             .into_iter()
             .filter(|&side| self.reports(side))
             .map(|side| {
-                let (ratio, floor) = (self.limits.ratio, self.config.screening.then_some(0));
+                let (ratio, floor) = (self.extras.ratio, self.config.screening.then_some(0));
                 self.hull(side)
-                    .with_settled(|hull| hull.best(side, &self.path, ratio, floor).statistic)
+                    .with_settled(|hull| hull.best(N, side, &self.path, ratio, floor).statistic)
             })
             .fold(0.0, f64::max)
     }
@@ -288,8 +284,10 @@ impl<const N: usize> Detector<N> {
         !self.path.known || self.reports(side)
     }
 
-    #[inline(always)]
+    #[cfg_attr(target_pointer_width = "64", inline(always))]
+    #[cfg_attr(not(target_pointer_width = "64"), inline(never))]
     fn pass_time(&mut self, tick: u64) {
+        self.leeway.count = 0;
         let mut exposure = tick - self.last_tick;
         self.last_tick = tick;
         if self.path.known {
@@ -302,66 +300,51 @@ impl<const N: usize> Detector<N> {
     #[inline(always)]
     fn screened(&self, side: Side) -> Screened {
         if self.config.screening {
-            self.hull(side)
-                .screen(side, &self.path, &self.screen, self.limit)
+            self.hull(side).screen(side, &self.path, &self.screen)
         } else {
-            Screened {
-                bound: UNBOUNDED,
-                suspect: true,
-            }
+            Screened::suspecting(N)
         }
     }
 
-    #[inline(always)]
-    fn silence_is_suspect(&mut self) -> bool {
-        let plainly_quiet = !self.path.known
-            && self
-                .falls
-                .is_plainly_quiet(&self.path.now, &self.screen, self.limit);
-        !plainly_quiet && self.follows(Side::Fall) && self.screened(Side::Fall).suspect
+    /// Tells whether the time since the latest event showed a change.
+    #[cfg_attr(target_pointer_width = "64", inline(always))]
+    #[cfg_attr(not(target_pointer_width = "64"), inline(never))]
+    fn judge_silence(&mut self, uncounted: Option<u32>, alarm: &mut Option<Alarm>) -> bool {
+        let suspects = match self.follows(Side::Fall) {
+            true => self.screened(Side::Fall).suspects,
+            false => 0,
+        };
+        self.falls_were_suspect = suspects > 0;
+        suspects > 0 && self.decide(Side::Fall, suspects, uncounted, alarm)
     }
 
     /// Counts events at the latest tick, and makes it a possible change time.
-    #[inline(always)]
+    #[cfg_attr(target_pointer_width = "64", inline(always))]
+    #[cfg_attr(not(target_pointer_width = "64"), inline(never))]
     fn add(&mut self, count: u64, judge_falls: bool, alarm: &mut Option<Alarm>) {
         self.path.now.count += count;
-        if !self.path.known {
-            self.extend_learned(judge_falls, alarm);
-        } else if !(self.reports(Side::Rise) && self.extend(Side::Rise, true, alarm))
-            && self.reports(Side::Fall)
-        {
-            self.extend(Side::Fall, judge_falls, alarm);
+        let is_learned = !self.path.known;
+        if is_learned {
+            self.screen.follow(self.path.now);
         }
-    }
-
-    #[inline(never)]
-    fn extend_learned(&mut self, judge_falls: bool, alarm: &mut Option<Alarm>) {
-        self.screen.follow(self.path.now);
-        if self.extend_if_plainly_quiet(Side::Rise).is_none()
+        // On a microcontroller a second copy would cost too much flash.
+        let tries_plainly = is_learned && usize::BITS > 32;
+        if self.follows(Side::Rise)
+            && !(tries_plainly && self.extend_if_plainly_quiet(Side::Rise).is_some())
             && self.extend(Side::Rise, true, alarm)
         {
             return;
         }
-        if self.extend_if_plainly_quiet(Side::Fall).is_none()
+        if self.follows(Side::Fall)
+            && !(tries_plainly && self.extend_if_plainly_quiet(Side::Fall).is_some())
             && self.extend(Side::Fall, judge_falls, alarm)
         {
             return;
         }
         let (now, due) = (self.path.now, self.review_at);
-        if now.count >= due.count || now.exposure >= due.exposure {
+        if is_learned && (now.count >= due.count || now.exposure >= due.exposure) {
             self.review();
         }
-    }
-
-    #[cfg_attr(not(all(target_os = "none", target_abi = "eabi")), inline(always))]
-    #[cfg_attr(all(target_os = "none", target_abi = "eabi"), inline(never))]
-    fn extend_if_plainly_quiet(&mut self, side: Side) -> Option<()> {
-        let hull = if side == Side::Rise {
-            &mut self.rises
-        } else {
-            &mut self.falls
-        };
-        hull.extend_if_plainly_quiet(side, &self.path, &self.last_tick, &self.screen, &self.limit)
     }
 
     /// Takes the present point into one hull. Tells whether a change was found instead.
@@ -375,8 +358,12 @@ impl<const N: usize> Detector<N> {
         };
         hull.settle();
         hull.prune(side, &self.path);
-        let Screened { bound, suspect } = self.screened(side);
-        if suspect && judge && self.decide(side, Some(0), alarm) {
+        let Screened { bound, suspects } = match !judge && self.falls_were_suspect {
+            // A second search for a bound would only lengthen the worst call.
+            true => Screened::suspecting(0),
+            false => self.screened(side),
+        };
+        if suspects > 0 && judge && self.decide(side, suspects, Some(0), alarm) {
             return true;
         }
         let hull = if side == Side::Rise {
@@ -397,18 +384,5 @@ impl<const N: usize> Detector<N> {
             hull.forget_beyond_horizon(self.path.now);
         }
         false
-    }
-
-    /// Takes the present point into the hulls of a new path, unjudged.
-    #[inline(never)]
-    fn mark_present(&mut self) {
-        if !self.path.known {
-            self.screen.follow(self.path.now);
-        }
-        for side in [Side::Rise, Side::Fall] {
-            if self.follows(side) {
-                self.extend(side, false, &mut None);
-            }
-        }
     }
 }

@@ -14,17 +14,20 @@ pub(super) enum Phase {
 }
 
 /// A departure from the baseline. Exposures are live ticks.
+// In this order no long run of fields begins as zeros, which would link `memclr`.
 #[derive(Clone, Copy, Debug)]
+#[repr(C)]
 pub(super) struct Excursion {
     pub phase: Phase,
     pub side: Side,
     /// Whether the baseline was the known rate.
     pub known: bool,
+    /// The longest of the levels that have ended.
+    pub longest: Point,
     /// The baseline's path up to the onset, and its events a tick.
     pub baseline: Point,
     pub rate: f64,
-    /// The longest of the levels that have ended, and the sum of them all.
-    pub longest: Point,
+    /// The sum of the levels that have ended.
     pub passed: Point,
     pub onset: u64,
     /// The tick of the return to the baseline.
@@ -51,6 +54,7 @@ impl Excursion {
         patience: 0,
     };
 
+    #[inline(never)]
     pub fn end_level(&mut self, level: Point) {
         self.passed = self.passed.plus(level);
         if level.exposure >= self.longest.exposure {
@@ -65,6 +69,28 @@ impl Excursion {
             && tick.saturating_sub(self.end) >= self.longest.exposure.max(self.patience)
     }
 
+    pub const fn summary(&self) -> Summary {
+        Summary {
+            side: self.side,
+            rate: self.rate,
+            passed: self.passed,
+            onset: self.onset,
+            end: self.end,
+        }
+    }
+}
+
+/// What is kept of an excursion that has ended.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Summary {
+    pub side: Side,
+    pub rate: f64,
+    pub passed: Point,
+    pub onset: u64,
+    pub end: u64,
+}
+
+impl Summary {
     pub fn transient(&self) -> Transient {
         Transient {
             onset: self.onset,

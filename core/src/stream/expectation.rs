@@ -11,6 +11,8 @@ pub(super) const UNITS_PER_EVENT: f64 = (1u64 << UNIT_BITS) as f64;
 /// events. Differences of wrapping sums then never overflow.
 pub(super) const HORIZON: u64 = 1 << 62;
 
+type Convert = fn(&Expectation, u64, u64) -> (u64, u64);
+
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Expectation {
     /// Whole units a tick.
@@ -19,6 +21,8 @@ pub(super) struct Expectation {
     fraction: u64,
     /// What the steps so far left over, in 2^-64 units, so no rounding adds up.
     pub carry: u64,
+    /// Set with the rate, so that firmware without one need not link it.
+    convert: Option<Convert>,
 }
 
 impl Expectation {
@@ -26,18 +30,30 @@ impl Expectation {
         whole: 0,
         fraction: 0,
         carry: 0,
+        convert: None,
     };
 
     pub fn set_rate(&mut self, rate: f64) {
-        let units = rate * UNITS_PER_EVENT;
-        self.whole = fixed_point(units, 0);
-        self.fraction = fixed_point(units - self.whole as f64, 64);
+        // The rate's range keeps the shift within the 128 bits.
+        let (exponent, mantissa) = (rate.to_bits() >> 52, rate.to_bits() << 11 | 1 << 63);
+        let units =
+            (u128::from(mantissa) << 64) >> ((1023 + 63 - u64::from(UNIT_BITS) - exponent) % 128);
+        (self.whole, self.fraction) = ((units >> 64) as u64, units as u64);
+        self.convert = Some(Self::convert);
     }
 
     /// The units in `ticks`, and the carry that they would leave.
-    #[cfg_attr(target_pointer_width = "64", inline(always))]
-    #[cfg_attr(not(target_pointer_width = "64"), inline(never))]
+    #[inline(always)]
     pub fn over(&self, ticks: u64, carry: u64) -> (u64, u64) {
+        match self.convert {
+            _ if usize::BITS > 32 => self.convert(ticks, carry),
+            Some(convert) => convert(self, ticks, carry),
+            None => (0, carry),
+        }
+    }
+
+    #[inline(always)]
+    fn convert(&self, ticks: u64, carry: u64) -> (u64, u64) {
         let rest = product(ticks, self.fraction) + u128::from(carry);
         let units = product(ticks, self.whole) + (rest >> 64);
         if units > HORIZON.into() {
@@ -45,4 +61,9 @@ impl Expectation {
         }
         (units as u64, rest as u64)
     }
+}
+
+/// The ticks that hold so many units.
+pub(super) fn ticks_in(units: u64, rate: f64) -> u64 {
+    fixed_point(units as f64 / (rate * UNITS_PER_EVENT) + 0.5, 0)
 }

@@ -8,7 +8,7 @@ pub(super) use deferral::DEFERS;
 use super::expectation::HORIZON;
 use super::float::below;
 use super::path::{LeastRatio, Path, Point, Side, slower};
-use super::screen::{Screen, UNBOUNDED, close_bound, general_bound, scaled_down};
+use super::screen::{Screen, UNBOUNDED, close_bound, closely_scaled, general_bound, long_bound};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct Vertex {
@@ -28,6 +28,9 @@ impl Vertex {
 #[repr(C)]
 pub(super) struct Hull<const N: usize> {
     len: u16,
+    /// The statistic that calls for a judgement, on the scale of the bounds, or zero without
+    /// screening.
+    pub limit: u16,
     /// This vertex and those before it stay, since a tracking baseline will begin here.
     pub wall: u16,
     /// At each vertex, at least the unblurred statistic that any older one had then.
@@ -41,14 +44,23 @@ pub(super) struct Hull<const N: usize> {
 pub(super) struct Screened {
     /// At least the unblurred statistic of every vertex.
     pub bound: u32,
-    /// Whether a vertex may have reached the limit.
-    pub suspect: bool,
+    /// So many of the oldest vertices may have reached the limit.
+    pub suspects: usize,
+}
+
+impl Screened {
+    pub const fn suspecting(suspects: usize) -> Self {
+        Self {
+            bound: UNBOUNDED,
+            suspects,
+        }
+    }
 }
 
 /// The likeliest change.
 pub(super) struct Best {
     pub statistic: f64,
-    pub change: Vertex,
+    pub index: usize,
     /// How many vertices it took exactly.
     pub evaluations: u32,
 }
@@ -58,6 +70,7 @@ impl<const N: usize> Hull<N> {
         vertices: [Vertex::ZERO; N],
         bounds: [0; N],
         len: 0,
+        limit: 0,
         wall: 0,
         deferred: 0,
     };
@@ -79,20 +92,15 @@ impl<const N: usize> Hull<N> {
         }
     }
 
-    /// The common case of [`screen`](Self::screen) for falls from a learned rate.
+    /// By how much the statistic of the newest vertex may grow before any reaches the limit.
     #[inline(always)]
-    pub fn is_plainly_quiet(&self, now: &Point, screen: &Screen, limit: u32) -> bool {
-        let newest = usize::from(self.len).wrapping_sub(1);
-        let (Some(vertex), Some(&older)) = (self.vertices.get(newest), self.bounds.get(newest))
-        else {
-            return false;
-        };
-        let own = screen.silence_bound(now.since(vertex.point).exposure);
-        own.is_some_and(|own| own + u32::from(older) < limit)
+    pub fn room(&self) -> u32 {
+        let newest = self.bounds.get(usize::from(self.len).wrapping_sub(1));
+        newest.map_or(0, |&older| self.limit.saturating_sub(older).into())
     }
 
     /// The common case of prune, screen and push for a learned rate, in 32 bits.
-    /// `None` leaves the hull as it was.
+    /// Gives the [`room`](Self::room) left. `None` leaves the hull as it was.
     #[inline(always)]
     pub fn extend_if_plainly_quiet(
         &mut self,
@@ -100,8 +108,7 @@ impl<const N: usize> Hull<N> {
         path: &Path,
         tick: &u64,
         screen: &Screen,
-        limit: &u32,
-    ) -> Option<()> {
+    ) -> Option<u32> {
         let mut last = usize::from(self.len).wrapping_sub(1);
         let mut oldest_seen = &self.vertices.get(last)?.point;
         let mut near = path.now.shortly_since(*oldest_seen);
@@ -120,20 +127,18 @@ impl<const N: usize> Hull<N> {
             }
             (last, near) = (last - 1, far);
         }
-        // If the longest stretch fits 32 bits, all did.
-        path.now.since(*oldest_seen).narrow()?;
-        let own = screen.learned_bound(side, near).unwrap_or_else(|| {
-            general_bound(
-                path,
-                side,
-                Point {
-                    exposure: near.exposure.into(),
-                    count: near.count.into(),
-                },
-            )
-        });
+        // If the longest stretch lies in the low words, all did.
+        if ((path.now.exposure ^ oldest_seen.exposure) | (path.now.count ^ oldest_seen.count)) >> 32
+            != 0
+        {
+            return None;
+        }
+        let own = match screen.learned_bound(side, near) {
+            Some(own) => own,
+            None => long_bound(path, side, near),
+        };
         let bound = own + u32::from(*self.bounds.get(last)?);
-        if bound >= *limit {
+        if bound >= self.limit.into() {
             return None;
         }
         *self.bounds.get_mut(last + 1)? = bound as u16;
@@ -142,7 +147,7 @@ impl<const N: usize> Hull<N> {
             tick: *tick,
         };
         self.len = last as u16 + 2;
-        Some(())
+        Some(u32::from(self.limit) - bound)
     }
 
     /// Drops the vertices that the present point hides for good.
@@ -280,60 +285,81 @@ impl<const N: usize> Hull<N> {
     /// et al. 2024), so the search from the newest mostly ends there.
     #[cfg_attr(target_pointer_width = "64", inline(always))]
     #[cfg_attr(not(target_pointer_width = "64"), inline(never))]
-    pub fn screen(&self, side: Side, path: &Path, screen: &Screen, limit: u32) -> Screened {
+    pub fn screen(&self, side: Side, path: &Path, screen: &Screen) -> Screened {
+        let limit = self.limit.into();
         let mut found = Screened {
             bound: 0,
-            suspect: false,
+            suspects: 0,
         };
-        for (vertex, &older) in self.vertices().iter().zip(&self.bounds).rev() {
+        for (index, (vertex, &older)) in self.vertices().iter().zip(&self.bounds).enumerate().rev()
+        {
             let own = screen.bound(path, side, path.now.since(vertex.point));
             if own + u32::from(older) < limit {
                 found.bound = found.bound.max(own + u32::from(older));
                 break;
             }
             found.bound = found.bound.max(own);
-            found.suspect |= own >= limit
-                && general_bound(path, side, path.stretch(side, vertex.point, path.blur)) >= limit;
+            if own >= limit
+                && general_bound(path, side, path.stretch(side, vertex.point, path.blur)) >= limit
+            {
+                return Screened::suspecting(index + 1);
+            }
         }
         found
     }
 
-    /// The greatest statistic, exactly, and the oldest vertex that has it.
+    /// The greatest statistic of so many of the oldest vertices, exactly, and the oldest vertex that has it.
     ///
-    /// With a `floor`, on the scale of the bounds, vertices are taken in the order of their
+    /// With a `floor`, on the scale of the close bounds, vertices are taken in the order of their
     /// bounds until the rest are ruled out. A statistic below the floor may then be too low.
     #[inline(never)]
-    pub fn best(&self, side: Side, path: &Path, ratio: LeastRatio, floor: Option<u32>) -> Best {
+    pub fn best(
+        &self,
+        suspects: usize,
+        side: Side,
+        path: &Path,
+        ratio: Option<LeastRatio>,
+        floor: Option<u32>,
+    ) -> Best {
         let stretch = |vertex: &Vertex| path.stretch(side, vertex.point, path.blur);
         // Zero marks a vertex that is done with.
-        let mut bounds = [0; N];
-        for (vertex, bound) in self.vertices().iter().zip(&mut bounds) {
+        let mut bounds = heapless::Vec::<u32, N>::new();
+        for vertex in self.vertices().iter().take(suspects) {
             let after = stretch(vertex);
-            if ratio.is_reached(side, path, after) {
-                *bound = floor.map_or(u32::MAX, |_| close_bound(path, side, after).max(1));
-            }
+            let bound = match floor {
+                _ if ratio.is_some_and(|ratio| !ratio.is_reached(side, path, after)) => 0,
+                Some(_) => close_bound(path, side, after).max(1),
+                None => u32::MAX,
+            };
+            let _ = bounds.push(bound);
         }
         let mut best = Best {
             statistic: 0.0,
-            change: Vertex::ZERO,
+            index: 0,
             evaluations: 0,
         };
-        let (mut floor, mut best_index) = (floor.unwrap_or(0).max(1), 0);
+        let mut floor = floor.unwrap_or(0).max(1);
         loop {
-            let candidates = self.vertices().iter().zip(&mut bounds).enumerate();
-            let Some((index, (vertex, bound))) = candidates
-                .max_by_key(|(_, (_, bound))| **bound)
-                .filter(|(_, (_, bound))| **bound >= floor)
-            else {
+            let (mut index, mut highest) = (0, 0);
+            for (other, &bound) in bounds.iter().enumerate() {
+                if bound > highest {
+                    (index, highest) = (other, bound);
+                }
+            }
+            let (Some(vertex), Some(bound), true) = (
+                self.vertices.get(index),
+                bounds.get_mut(index),
+                highest >= floor,
+            ) else {
                 return best;
             };
             *bound = 0;
             best.evaluations += 1;
             let statistic = path.statistic(side, stretch(vertex));
-            let is_older_tie = index < best_index && !below(statistic, best.statistic);
+            let is_older_tie = index < best.index && !below(statistic, best.statistic);
             if is_older_tie || below(best.statistic, statistic) {
-                (best.statistic, best.change, best_index) = (statistic, *vertex, index);
-                floor = floor.max(scaled_down(statistic));
+                (best.statistic, best.index) = (statistic, index);
+                floor = floor.max(closely_scaled(statistic));
             }
         }
     }

@@ -45,6 +45,17 @@ impl Point {
         self.count as f64 / self.exposure.max(1) as f64
     }
 
+    /// The deviance of the stretch from a rate, unless it fails to lie on the `side` asked for.
+    #[inline(never)]
+    pub fn misfit(&self, rate: f64, side: Option<Side>) -> Option<f64> {
+        let (count, expected) = (self.count as f64, rate * self.exposure as f64);
+        match side {
+            Some(Side::Rise) if !below(expected, count) => None,
+            Some(Side::Fall) if !below(count, expected) => None,
+            _ => Some(deviance(count, expected)),
+        }
+    }
+
     /// The low words of [`since`](Self::since).
     #[inline(always)]
     pub fn shortly_since(self, earlier: Self) -> Narrow {
@@ -71,6 +82,13 @@ pub(super) struct Narrow {
     pub count: u32,
 }
 
+impl Narrow {
+    pub const ZERO: Self = Self {
+        exposure: 0,
+        count: 0,
+    };
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Side {
     Rise,
@@ -92,25 +110,34 @@ pub(super) fn product(a: u64, b: u64) -> u128 {
 
 /// The least factor of a change that counts, in fixed point.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct LeastRatio(u32);
+pub(super) struct LeastRatio {
+    scaled: u32,
+    /// A pointer, so that firmware without a least ratio need not link the test.
+    test: fn(u32, Side, &Path, &Point) -> bool,
+}
 
 impl LeastRatio {
     const BITS: u32 = 12;
 
-    pub const fn new(ratio: f64) -> Self {
-        Self(fixed_point(ratio, Self::BITS) as u32)
-    }
-
-    pub const fn is_set(self) -> bool {
-        self.0 > 1 << Self::BITS
+    /// None if every change counts.
+    pub const fn new(ratio: f64) -> Option<Self> {
+        let scaled = fixed_point(ratio, Self::BITS) as u32;
+        if scaled <= 1 << Self::BITS {
+            return None;
+        }
+        Some(Self {
+            scaled,
+            test: Self::test,
+        })
     }
 
     /// Whether the rate in `after` is this far from the known rate, or from that of the whole path.
-    #[inline(never)]
+    #[inline(always)]
     pub fn is_reached(self, side: Side, path: &Path, after: Point) -> bool {
-        if !self.is_set() {
-            return true;
-        }
+        (self.test)(self.scaled, side, path, &after)
+    }
+
+    fn test(scaled: u32, side: Side, path: &Path, &after: &Point) -> bool {
         let baseline = if path.known {
             Point::KNOWN_SLOPE
         } else {
@@ -120,7 +147,7 @@ impl LeastRatio {
             Side::Rise => (baseline, after),
             Side::Fall => (after, baseline),
         };
-        slow.count = product(slow.count, self.0.into()).min(u64::MAX.into()) as u64;
+        slow.count = slow.count.saturating_mul(scaled.into());
         fast.count = fast.count.saturating_mul(1 << Self::BITS);
         !slower(fast, slow)
     }
@@ -150,7 +177,8 @@ impl Path {
     /// The stretch since `change`, which is moved by `blur` the way that weakens
     /// the evidence. Unlike a least length, a shift keeps the statistic convex, so
     /// that its maximum stays on the hull.
-    #[inline]
+    #[cfg_attr(target_pointer_width = "64", inline)]
+    #[cfg_attr(not(target_pointer_width = "64"), inline(never))]
     pub fn stretch(&self, side: Side, change: Point, blur: u64) -> Point {
         let Point { exposure, count } = self.now.since(change);
         let exposure = match side {
@@ -166,39 +194,35 @@ impl Path {
     /// the rate went the other way.
     #[inline(never)]
     pub fn statistic(&self, side: Side, after: Point) -> f64 {
-        let count = after.count as f64;
         let rate = self.rate();
-        let expected = rate * after.exposure as f64;
-        let changed = match side {
-            Side::Rise => below(expected, count),
-            Side::Fall => below(count, expected),
-        };
-        if !changed || (!self.known && after.exposure == self.now.exposure && side == Side::Rise) {
+        if !self.known && after.exposure == self.now.exposure && side == Side::Rise {
             return 0.0;
         }
-        let mut statistic = deviance(count, expected);
-        if !self.known {
-            let before = self.now.since(after);
-            statistic += deviance(before.count as f64, rate * before.exposure as f64);
+        match after.misfit(rate, Some(side)) {
+            None => 0.0,
+            Some(statistic) if self.known => statistic,
+            Some(statistic) => statistic + self.now.since(after).misfit(rate, None).unwrap_or(0.0),
         }
-        statistic
     }
 }
 
 /// x ln(x/b) - (x - b), for x events where b were expected.
-#[inline(never)]
-pub(super) fn deviance(count: f64, expected: f64) -> f64 {
-    if count.to_bits() == 0 {
+#[inline(always)]
+fn deviance(count: f64, expected: f64) -> f64 {
+    if !below(0.0, count) {
         return expected;
     }
     let excess = count - expected;
-    let v = excess / (count + expected);
-    let square = v * v;
-    if below(square, 1e-4) {
-        // The terms cancel in a long stretch; the series of atanh does not (Loader 2000).
-        let series = 2.0 / 3.0 + square * (2.0 / 5.0 + square * (2.0 / 7.0));
-        excess * v + count * v * square * series
-    } else {
-        count * libm::log(count / expected) - excess
+    let sum = count + expected;
+    // Exponents this close rule the series out, and save a division.
+    if excess.abs().to_bits() + (6 << 52) < sum.to_bits() {
+        let v = excess / sum;
+        let square = v * v;
+        if below(square, 1e-4) {
+            // The terms cancel in a long stretch; the series of atanh does not (Loader 2000).
+            let series = 2.0 / 3.0 + square * (2.0 / 5.0 + square * (2.0 / 7.0));
+            return excess * v + count * v * square * series;
+        }
     }
+    count * libm::log(count / expected) - excess
 }

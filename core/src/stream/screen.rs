@@ -9,8 +9,10 @@ use super::expectation::{UNIT_BITS, UNITS_PER_EVENT};
 use super::float::fixed_point;
 use super::path::{Narrow, Path, Point, Side};
 
-const FRACTION_BITS: u32 = 8;
+pub(super) const FRACTION_BITS: u32 = 8;
 pub(super) const SCALE: f32 = (1 << FRACTION_BITS) as f32;
+/// Close bounds have this many bits more.
+const CLOSER_BITS: u32 = 4;
 /// A bound that rules out nothing.
 pub(super) const UNBOUNDED: u32 = u16::MAX as u32;
 /// Scaled counts below this have squares that fit 32 bits.
@@ -18,9 +20,11 @@ const SHORT: u64 = 1 << (16 - FRACTION_BITS);
 /// Rounded up.
 pub(super) const SCALED_LN_2: u32 = 178;
 /// Covers the rounding of an `f32` count and its expectation, relative to their sum.
-const ROUNDING: f32 = 1e-6;
-/// Covers `micromath`'s logarithm and the rounding of the bound itself.
-const MARGIN: f32 = 1.001;
+const ROUNDING: f32 = 4e-7;
+/// Covers the rounding of the bound itself.
+const MARGIN: f32 = 1.00001;
+/// Covers the error of `micromath`'s logarithm.
+const LN_ERROR: f32 = 1e-4;
 
 /// Without a floating-point unit, `f32` would link 3 KiB of routines beside those of `f64`.
 const HAS_SINGLE: bool = !cfg!(all(target_os = "none", target_abi = "eabi"));
@@ -50,7 +54,7 @@ impl Screen {
     /// Serves no stretch until it has followed the path again.
     #[inline(always)]
     pub fn expire(&mut self) {
-        (self.expires, self.ticks) = (Point::ORIGIN, 0);
+        (self.expires.count, self.ticks) = (0, 0);
     }
 
     /// Must see every point that becomes a vertex while the rate is learned.
@@ -58,6 +62,23 @@ impl Screen {
     pub fn follow(&mut self, now: Point) {
         if now.exposure > self.expires.exposure || now.count > self.expires.count {
             self.renew(now);
+        }
+    }
+
+    /// The point up to which it serves, which is some way past `now` if it serves at all.
+    #[inline(always)]
+    pub fn valid_for_a_while(&mut self, now: Point) -> Point {
+        let soon = Point {
+            exposure: now.exposure.saturating_add((self.ticks / 16).into()),
+            count: now.count + 2,
+        };
+        if soon.exposure > self.expires.exposure || soon.count > self.expires.count {
+            self.renew(now);
+        }
+        if self.ticks == 0 {
+            Point::ORIGIN
+        } else {
+            self.expires
         }
     }
 
@@ -73,12 +94,11 @@ impl Screen {
             exposure: now.exposure.saturating_add(ticks),
             count: now.count + events,
         };
-        let learned = now.rate();
-        let rate = fixed_point(learned, 32);
+        let rate = fixed_point(now.rate(), 32);
         if (256..4_000_000_000).contains(&rate) {
             let rate = rate as u32;
             // Their scaled expectations must fit 16 bits, as the counts do.
-            let longest = fixed_point(250.0 / learned, 0);
+            let longest = u64::from(u32::MAX / (rate + 1)) * 250;
             self.ticks = longest.min(ticks) as u32;
             self.events = events.min(SHORT) as u32;
             // Outside 127/129 and 129/127, and the rounding of the rate.
@@ -90,7 +110,10 @@ impl Screen {
     /// At least the statistic of a change at the start of `after`.
     #[inline(always)]
     pub fn bound(&self, path: &Path, side: Side, after: Point) -> u32 {
-        let bound = if !path.known {
+        let bound = if usize::BITS <= 32 && HAS_SINGLE {
+            // Nearly as fast there, and linked anyway.
+            None
+        } else if !path.known {
             after
                 .narrow()
                 .and_then(|after| self.learned_bound(side, after))
@@ -118,10 +141,11 @@ impl Screen {
         integer_bound(side, after.count, scaled_expectation(after.exposure, rate))
     }
 
-    /// The statistic of a fall from a learned rate, had these ticks held no event.
+    /// The whole events to expect, at most, in ticks that end before it expires. One more is above
+    /// the statistic of a fall, had they held no event.
     #[inline(always)]
-    pub fn silence_bound(&self, ticks: u64) -> Option<u32> {
-        (ticks < self.ticks.into()).then(|| scaled_expectation(ticks as u32, self.fastest) + 1)
+    pub fn most_expected(&self, ticks: u32) -> u32 {
+        ((u64::from(ticks) * u64::from(self.fastest)) >> 32) as u32
     }
 }
 
@@ -162,19 +186,46 @@ pub(super) fn coarse_rise_bound(after: Point) -> Option<u32> {
 /// At least the statistic of a change at the start of any stretch, up to [`UNBOUNDED`].
 #[inline(always)]
 pub(super) fn general_bound(path: &Path, side: Side, after: Point) -> u32 {
-    close_bound(path, side, after).min(UNBOUNDED)
+    ((close_bound(path, side, after) >> CLOSER_BITS) + 1).min(UNBOUNDED)
 }
 
-/// The same up to `u32::MAX`, so that it also ranks the change times of a large change.
+/// At least the statistic of a learned rate's change, in a stretch too long for a [`Screen`].
+#[inline(never)]
+pub(super) fn long_bound(path: &Path, side: Side, after: Narrow) -> u32 {
+    let wide = Point {
+        exposure: after.exposure.into(),
+        count: after.count.into(),
+    };
+    // Takes the rate as known, as `learned_bound` does, which is close after a long baseline.
+    let before = path.now.since(wide);
+    if HAS_SINGLE && before.count >> 32 == 0 && before.count as u32 / 4 > after.count {
+        let rate = before.count as u32 as f32 / single(before.exposure);
+        let (count, expected) = (after.count as f32, rate * after.exposure as f32);
+        let (gap, divisor) = match side {
+            Side::Rise => (count - expected, expected + expected),
+            Side::Fall => (expected - count, count + expected),
+        };
+        let gap = gap + ROUNDING * (count + expected);
+        let bound = gap * gap / divisor;
+        if gap <= 0.0 {
+            return 0;
+        } else if bound < 4.0 {
+            return (bound * (MARGIN * SCALE)) as u32 + 1;
+        }
+    }
+    general_bound(path, side, wide)
+}
+
+/// The same on a finer and longer scale, on which it can rank change times.
 #[inline(never)]
 pub(super) fn close_bound(path: &Path, side: Side, after: Point) -> u32 {
     let bound = if HAS_SINGLE {
         float_bound(path, side, after)
     } else {
-        fixed_point_bound(path, side, after)
+        fixed_point_bound(path, side, after).map(|bound| bound.saturating_mul(1 << CLOSER_BITS))
     };
     // What is left is seldom looked at.
-    bound.unwrap_or_else(|| scaled_down(path.statistic(side, after)).saturating_add(2))
+    bound.unwrap_or_else(|| closely_scaled(path.statistic(side, after)).saturating_add(2))
 }
 
 /// Takes only the expectation in `f64`, and the rest in sixteenths of an event.
@@ -271,23 +322,29 @@ fn deviance_bound(is_excess: bool, count: f32, expected: f32, gap: f32) -> f32 {
     }
     let ln_ratio = micromath::F32Ext::ln((least + gap) / least);
     if is_excess {
-        (least + gap) * ln_ratio - gap
+        (least + gap) * (ln_ratio + LN_ERROR) - gap
     } else {
-        gap - least * ln_ratio
+        gap - least * (ln_ratio - LN_ERROR)
     }
 }
 
 /// A statistic on the scale of the bounds, rounded down.
-#[inline(never)]
+#[inline(always)]
 pub(super) fn scaled_down(statistic: f64) -> u32 {
-    fixed_point(statistic, FRACTION_BITS).min(u32::MAX.into()) as u32
+    (closely_scaled(statistic) >> CLOSER_BITS).min(UNBOUNDED)
+}
+
+/// The same on the scale of the close bounds.
+#[inline(never)]
+pub(super) fn closely_scaled(statistic: f64) -> u32 {
+    fixed_point(statistic, FRACTION_BITS + CLOSER_BITS).min(u32::MAX.into()) as u32
 }
 
 #[inline(always)]
 fn scaled(bound: f32) -> u32 {
     // Written so that a NaN rules out nothing.
-    if bound < 1e7 {
-        (bound * (MARGIN * SCALE)) as u32 + 1
+    if bound < 1e6 {
+        (bound * (MARGIN * SCALE * (1 << CLOSER_BITS) as f32)) as u32 + 1
     } else {
         u32::MAX
     }

@@ -1,29 +1,38 @@
 //! The words of a checkpoint, read as the values that they stand for.
 
-use crate::stream::excursion::{Excursion, Phase};
+use crate::stream::excursion::{Excursion, Phase, Summary};
 use crate::stream::hull::{Hull, Vertex};
 use crate::stream::path::{Point, Side};
 use crate::stream::{Baseline, Config, Direction, Rules, Threshold};
 
-pub(super) const EXCURSION_WORDS: usize = 14;
+/// The words of the excursion and of the latest transient.
+pub(super) const EXCURSION_WORDS: usize = 8 + 2 * 6;
 
-pub(super) fn of_excursion(excursion: &Excursion) -> [u64; EXCURSION_WORDS] {
-    [
+pub(super) fn write_excursion(excursion: &Excursion, write: &mut dyn FnMut(u64)) {
+    write_summary(&excursion.summary(), write);
+    let words = [
         excursion.phase as u64,
-        excursion.side as u64,
         excursion.known.into(),
         excursion.baseline.exposure,
         excursion.baseline.count,
-        excursion.rate.to_bits(),
         excursion.longest.exposure,
         excursion.longest.count,
-        excursion.passed.exposure,
-        excursion.passed.count,
-        excursion.onset,
-        excursion.end,
         excursion.lasting,
         excursion.patience,
-    ]
+    ];
+    words.iter().for_each(|&word| write(word));
+}
+
+pub(super) fn write_summary(summary: &Summary, write: &mut dyn FnMut(u64)) {
+    let words = [
+        summary.side as u64,
+        summary.rate.to_bits(),
+        summary.passed.exposure,
+        summary.passed.count,
+        summary.onset,
+        summary.end,
+    ];
+    words.iter().for_each(|&word| write(word));
 }
 
 pub(super) struct Words<'a>(pub core::slice::Iter<'a, [u8; 8]>);
@@ -87,24 +96,41 @@ impl Words<'_> {
         )
     }
 
+    pub fn summary(&mut self) -> Option<Summary> {
+        Some(Summary {
+            side: if self.flag()? { Side::Fall } else { Side::Rise },
+            rate: self
+                .float()
+                .filter(|rate| rate.to_bits() <= f64::MAX.to_bits())?,
+            passed: self.point()?,
+            onset: self.next()?,
+            end: self.next()?,
+        })
+    }
+
     pub fn excursion(&mut self) -> Option<Excursion> {
+        let Summary {
+            side,
+            rate,
+            passed,
+            onset,
+            end,
+        } = self.summary()?;
         Some(Excursion {
+            side,
+            rate,
+            passed,
+            onset,
+            end,
             phase: match self.next()? {
                 0 => Phase::Steady,
                 1 => Phase::Away,
                 2 => Phase::Back,
                 _ => return None,
             },
-            side: if self.flag()? { Side::Fall } else { Side::Rise },
             known: self.flag()?,
             baseline: self.point()?,
-            rate: self
-                .float()
-                .filter(|rate| (0.0..=f64::MAX).contains(rate))?,
             longest: self.point()?,
-            passed: self.point()?,
-            onset: self.next()?,
-            end: self.next()?,
             lasting: self.next()?,
             patience: self.next()?,
         })

@@ -3,13 +3,14 @@
 use super::Detector;
 use crate::Error;
 use crate::error::rules;
+use crate::stream::calibration::ln_whole;
 use crate::stream::config::is_rate;
 use crate::stream::excursion::Phase;
 use crate::stream::expectation::UNITS_PER_EVENT;
 use crate::stream::float::{below, fixed_point};
 use crate::stream::hull::Vertex;
-use crate::stream::path::{Point, Side, deviance};
-use crate::stream::screen::{UNBOUNDED, scaled_down};
+use crate::stream::path::{Point, Side};
+use crate::stream::screen::scaled_down;
 use crate::stream::{Baseline, Rules, Threshold, calibration};
 
 /// A tracking baseline keeps this many events, as a silence after fewer might never show.
@@ -29,10 +30,13 @@ impl<const N: usize> Detector<N> {
         if !is_rate(rate) {
             return Err(rules::KNOWN_RATE);
         }
+        let moved = self.known_rate().map(calibration::ln) != Some(calibration::ln(rate));
         self.config.baseline = Baseline::Known { rate };
         if self.started && self.path.known {
             self.renew_scales();
-            self.calibrate();
+            if moved || self.config.rules == Rules::V1 {
+                self.calibrate();
+            }
         } else if self.started {
             self.restart(true);
         }
@@ -61,12 +65,12 @@ impl<const N: usize> Detector<N> {
     pub(super) fn restart(&mut self, known: bool) {
         self.close_excursion();
         (self.next_origin, self.settled_at) = (Point::ORIGIN, 0);
-        self.begin_path(known, Point::ORIGIN, self.last_tick, Point::ORIGIN);
+        self.begin_path(known, &Point::ORIGIN, self.last_tick, &Point::ORIGIN);
     }
 
     /// Begins a path of two stretches, whose only change time so far is the `tick` between them.
     #[inline(never)]
-    pub(super) fn begin_path(&mut self, known: bool, before: Point, tick: u64, after: Point) {
+    pub(super) fn begin_path(&mut self, known: bool, &before: &Point, tick: u64, &after: &Point) {
         (self.path.now, self.path.known) = (before.plus(after), known);
         self.expectation.carry = 0;
         let first = Vertex {
@@ -83,16 +87,26 @@ impl<const N: usize> Detector<N> {
     #[inline(never)]
     pub(in crate::stream) fn renew_scales(&mut self) {
         self.screen.expire();
+        self.leeway.count = 0;
         self.path.blur = if self.blurred {
             self.config.resolution
         } else {
             0
         };
+        if let Some(renew) = self.extras.renew_known_scales {
+            renew(self);
+        }
+    }
+
+    pub(super) fn renew_known_scales(&mut self) {
         if let Baseline::Known { rate } = self.config.baseline {
             self.expectation.set_rate(rate);
         }
         if self.path.known {
-            self.path.blur = self.expectation.over(self.path.blur, 0).0.max(1);
+            self.path.blur = match self.path.blur {
+                0 => 1,
+                ticks => self.expectation.over(ticks, 0).0.max(1),
+            };
         }
     }
 
@@ -105,31 +119,37 @@ impl<const N: usize> Detector<N> {
         if self.excursion.phase == Phase::Away && now.exposure >= self.excursion.lasting {
             self.close_excursion();
         }
-        match self.config.baseline {
-            _ if self.excursion.phase == Phase::Away => {}
-            Baseline::Known { rate }
-                if now.count >= self.settled_at
-                    && below(
-                        deviance(now.count as f64, rate * now.exposure as f64),
-                        AGREEMENT * self.config.dispersion,
-                    ) =>
-            {
-                return self.restart(true);
-            }
-            Baseline::Tracking { .. }
-                if now.exposure >= self.slide_at() && now.count >= self.slide_count() =>
-            {
-                self.path.now = now.since(self.next_origin);
-                for (side, hull) in [(Side::Rise, &mut self.rises), (Side::Fall, &mut self.falls)] {
-                    hull.slide(self.next_origin);
-                    hull.renew_bounds(side, &self.path);
-                }
-                self.next_origin = self.path.now;
-                self.screen.expire();
-            }
-            _ => {}
+        if let Some(review) = self.extras.review
+            && self.excursion.phase != Phase::Away
+        {
+            review(self);
         }
         self.schedule_review();
+    }
+
+    pub(super) fn return_to_known_rate(&mut self) {
+        let now = self.path.now;
+        if let Baseline::Known { rate } = self.config.baseline
+            && now.count >= self.settled_at
+            && let Some(misfit) = now.misfit(rate, None)
+            && below(misfit, AGREEMENT * self.config.dispersion)
+        {
+            self.restart(true);
+        }
+    }
+
+    pub(super) fn forget_older_half(&mut self) {
+        let now = self.path.now;
+        if now.exposure < self.slide_at() || now.count < self.slide_count() {
+            return;
+        }
+        self.path.now = now.since(self.next_origin);
+        for (side, hull) in [(Side::Rise, &mut self.rises), (Side::Fall, &mut self.falls)] {
+            hull.slide(self.next_origin);
+            hull.renew_bounds(side, &self.path);
+        }
+        self.next_origin = self.path.now;
+        self.screen.expire();
     }
 
     #[inline(never)]
@@ -171,12 +191,13 @@ impl<const N: usize> Detector<N> {
 
     pub(in crate::stream) fn set_threshold(&mut self, threshold: f64) {
         self.threshold = threshold;
+        self.leeway.count = 0;
         if self.config.screening {
-            let least = match self.excursion.phase {
-                Phase::Away => self.return_threshold(),
-                _ => threshold,
-            };
-            self.limit = scaled_down(least).min(UNBOUNDED);
+            let limit = scaled_down(threshold) as u16;
+            // As `return_threshold` has it.
+            let halved = |side| self.excursion.phase == Phase::Away && self.excursion.side != side;
+            self.rises.limit = limit >> u8::from(halved(Side::Rise));
+            self.falls.limit = limit >> u8::from(halved(Side::Fall));
         }
     }
 
@@ -193,24 +214,27 @@ impl<const N: usize> Detector<N> {
         // A learned rate of zero would leave the first bin with an event no threshold to pass.
         let mut seen = self.path.now;
         seen.count = seen.count.max(1);
-        let rate = self.known_rate().unwrap_or_else(|| self.rate_over(seen));
-        let run = 1.0 + rate * interval as f64;
-        if config.rules == Rules::V1 {
-            return calibration::first_threshold(config.direction, libm::log(run));
+        if let Some(first_threshold) = self.extras.first_threshold {
+            let rate = self.known_rate().unwrap_or_else(|| self.rate_over(seen));
+            return first_threshold(config.direction, rate, interval);
         }
+        let ln_rate = match self.known_rate() {
+            Some(rate) => calibration::ln(rate),
+            None => ln_whole(seen.count) - ln_whole(seen.exposure.max(self.path.blur)),
+        };
         let step = if self.blurred || self.step == u64::MAX {
             config.resolution
         } else {
             self.step
         };
-        calibration::threshold(config.direction, run, rate * step as f64, config.dispersion)
+        calibration::threshold(config.direction, ln_rate, interval, step, config.dispersion)
     }
 
     /// A rise in bins must exceed a calibrated threshold. A stretch of bins includes the event
     /// that opens it, which a stretch of gaps does not, and one event is worth the logarithm of
     /// the rate ratio. Without this, sparse bins alarm too often.
     pub(super) fn passes_binning_allowance(&self, statistic: f64, rate_after: f64) -> bool {
-        if self.blurred || matches!(self.config.threshold, Threshold::Raw(_)) {
+        if matches!(self.config.threshold, Threshold::Raw(_)) {
             return true;
         }
         let allowance = libm::log(rate_after / self.rate()) * self.config.dispersion;
@@ -240,19 +264,34 @@ impl<const N: usize> Detector<N> {
         .rate()
     }
 
-    /// The rates before and after a change, and the events since it: those seen or
-    /// those expected, whichever are more.
-    pub(super) fn rates_around(&self, change: Point) -> (f64, f64, u64) {
-        let after = self.path.now.since(change);
-        let (per_exposure, unit) = match self.known_rate() {
-            Some(rate) => (1.0 / UNITS_PER_EVENT, rate * UNITS_PER_EVENT),
-            None => (self.rate_over(change), 1.0),
+    /// Events a tick in the stretches before and after a change.
+    #[inline(always)]
+    pub(super) fn rates_around(&self, before: &Point, after: &Point) -> (f64, f64) {
+        match self.known_rate() {
+            Some(rate) => (rate, self.rate_over(*after) * (rate * UNITS_PER_EVENT)),
+            None => (self.rate_over(*before), self.rate_over(*after)),
+        }
+    }
+
+    /// Four times the events of a change, seen or expected, would show it again beyond doubt.
+    #[inline(always)]
+    pub(super) fn events_to_settle(&self, after: &Point, rate_before: f64) -> u64 {
+        let rate = if self.path.known {
+            1.0 / UNITS_PER_EVENT
+        } else {
+            rate_before
         };
-        let expected = fixed_point(per_exposure * after.exposure as f64, 0);
-        (
-            per_exposure * unit,
-            self.rate_over(after) * unit,
-            after.count.max(expected),
-        )
+        let expected = fixed_point(rate * after.exposure as f64, 0);
+        after.count.max(expected).saturating_mul(4).max(32)
+    }
+
+    /// An exposure of the path in live ticks, and no shorter than the clock can tell.
+    #[inline(never)]
+    pub(super) fn ticks_in(&self, exposure: u64) -> u64 {
+        let ticks = match (self.known_rate(), self.extras.ticks_at_known_rate) {
+            (Some(rate), Some(ticks)) => ticks(exposure, rate),
+            _ => exposure,
+        };
+        ticks.max(self.config.resolution)
     }
 }

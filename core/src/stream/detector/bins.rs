@@ -15,7 +15,7 @@ impl<const N: usize> Detector<N> {
         if !self.path.known
             || self.config.direction != Direction::Up
             || ticks < self.step
-            || self.limits.any
+            || self.extras.forget.is_some()
         {
             return None;
         }
@@ -24,7 +24,7 @@ impl<const N: usize> Detector<N> {
             exposure: self.path.now.exposure.wrapping_add(exposure),
             count: self.path.now.count + count,
         };
-        self.rises.defer(Vertex { point, tick }, self.limit)?;
+        self.rises.defer(Vertex { point, tick })?;
         (self.path.now, self.expectation.carry, self.last_tick) = (point, carry, tick);
         self.events += count;
         Some(())
@@ -35,6 +35,7 @@ impl<const N: usize> Detector<N> {
         if self.config.hold_off > 0 {
             return Err(rules::HOLD_OFF_IN_BINS);
         }
+        self.extras.passes_binning_allowance = Some(Self::passes_binning_allowance);
         self.events += count;
         if !self.started {
             self.begin(0);
@@ -48,7 +49,7 @@ impl<const N: usize> Detector<N> {
             self.step = ticks;
             self.calibrate();
         }
-        if self.limits.any {
+        if self.extras.forget.is_some() {
             self.prepare(end_tick);
         }
         self.pass_time(end_tick);

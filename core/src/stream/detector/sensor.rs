@@ -1,22 +1,51 @@
 //! The work that only some sensors need: a hold-off, limits on a change, and a new clock.
 
 use super::Detector;
-use crate::stream::Config;
 use crate::stream::path::{LeastRatio, Side};
+use crate::stream::{Baseline, Config, Direction, Rules, calibration, expectation};
 
-/// The settings that narrow which changes count, in the form that each input needs.
+/// The work that only some settings ask for. It is reached through pointers, so that firmware
+/// with constant settings links only what they use.
 #[derive(Clone, Copy, Debug)]
-pub(in crate::stream) struct Limits {
-    pub ratio: LeastRatio,
-    pub any: bool,
+pub(in crate::stream) struct Extras<const N: usize> {
+    pub ratio: Option<LeastRatio>,
+    pub forget: Option<fn(&mut Detector<N>, u64)>,
+    pub review: Option<fn(&mut Detector<N>)>,
+    pub renew_known_scales: Option<fn(&mut Detector<N>)>,
+    pub ticks_at_known_rate: Option<fn(u64, f64) -> u64>,
+    /// Set with the first bin.
+    pub passes_binning_allowance: Option<fn(&Detector<N>, f64, f64) -> bool>,
+    pub first_threshold: Option<fn(Direction, f64, u64) -> f64>,
 }
 
-impl Limits {
+impl<const N: usize> Extras<N> {
     pub const fn of(config: &Config) -> Self {
         let ratio = LeastRatio::new(config.min_ratio);
         Self {
             ratio,
-            any: ratio.is_set() || config.max_duration > 0,
+            forget: if ratio.is_some() || config.max_duration > 0 {
+                Some(Detector::forget_beyond_limits)
+            } else {
+                None
+            },
+            review: match config.baseline {
+                Baseline::Unknown => None,
+                Baseline::Known { .. } => Some(Detector::return_to_known_rate),
+                Baseline::Tracking { .. } => Some(Detector::forget_older_half),
+            },
+            renew_known_scales: match config.baseline {
+                Baseline::Known { .. } => Some(Detector::renew_known_scales),
+                _ => None,
+            },
+            ticks_at_known_rate: match config.baseline {
+                Baseline::Known { .. } => Some(expectation::ticks_in),
+                _ => None,
+            },
+            passes_binning_allowance: None,
+            first_threshold: match config.rules {
+                Rules::V1 => Some(calibration::first_threshold),
+                Rules::V2 => None,
+            },
         }
     }
 }
@@ -48,10 +77,10 @@ impl<const N: usize> Detector<N> {
         let old = core::mem::replace(&mut self.last_tick, tick);
         let shift = |own: &mut u64| *own = tick.saturating_sub(old.saturating_sub(*own));
         self.live_from = tick.saturating_add(self.live_from.saturating_sub(old));
-        for excursion in [&mut self.excursion, &mut self.last_transient] {
-            shift(&mut excursion.onset);
-            shift(&mut excursion.end);
-        }
+        shift(&mut self.excursion.onset);
+        shift(&mut self.excursion.end);
+        shift(&mut self.last_transient.onset);
+        shift(&mut self.last_transient.end);
         self.rises.ticks_mut().for_each(shift);
         self.falls.ticks_mut().for_each(shift);
     }
@@ -72,7 +101,7 @@ impl<const N: usize> Detector<N> {
         if self.config.hold_off > 0 {
             self.live_from = tick.saturating_add(self.config.hold_off);
         }
-        self.plain = self.config.hold_off == 0 && !self.limits.any;
+        self.plain = self.config.hold_off == 0 && self.extras.forget.is_none();
         self.events += u64::from(!was_started);
         was_started
     }
@@ -85,8 +114,8 @@ impl<const N: usize> Detector<N> {
         }
         // A hold-off is dead time.
         self.last_tick = self.last_tick.max(self.live_from.min(tick));
-        if self.limits.any {
-            self.forget_beyond_limits(tick);
+        if let Some(forget) = self.extras.forget {
+            forget(self, tick);
         }
     }
 
@@ -94,14 +123,15 @@ impl<const N: usize> Detector<N> {
     /// changed too little.
     #[inline(never)]
     fn forget_beyond_limits(&mut self, tick: u64) {
-        let (path, ratio, longest) = (&self.path, self.limits.ratio, self.config.max_duration);
+        let (path, ratio, longest) = (&self.path, self.extras.ratio, self.config.max_duration);
         for (side, hull) in [(Side::Rise, &mut self.rises), (Side::Fall, &mut self.falls)] {
             hull.forget_while(|vertex| {
                 let after = path.now.since(vertex.point);
                 // Silence is noticed however long that takes.
                 let is_silence = side == Side::Fall && after.count == 0;
                 let is_old = longest > 0 && tick - vertex.tick > longest;
-                !is_silence && (is_old || !ratio.is_reached(side, path, after))
+                !is_silence
+                    && (is_old || ratio.is_some_and(|ratio| !ratio.is_reached(side, path, after)))
             });
         }
     }

@@ -13,9 +13,9 @@ use crate::stream::screen::{Screen, coarse_rise_bound};
 pub(in crate::stream) const DEFERS: bool = usize::BITS > 32;
 
 impl<const N: usize> Hull<N> {
-    /// Adds a point unpruned, if there is room and no vertex can have reached `limit`.
+    /// Adds a point unpruned, if there is room and no vertex can have reached the limit.
     #[inline(always)]
-    pub fn defer(&mut self, newest: Vertex, limit: u32) -> Option<()> {
+    pub fn defer(&mut self, newest: Vertex) -> Option<()> {
         if usize::from(self.len) >= N {
             self.settle();
         }
@@ -28,7 +28,7 @@ impl<const N: usize> Hull<N> {
             Some(own) => own + u32::from(self.bounds[len - 1]),
             None => self.bound_after(len - 1, newest.point)?,
         };
-        if bound >= limit {
+        if bound >= self.limit.into() {
             return None;
         }
         (self.vertices[len], self.bounds[len]) = (newest, bound as u16);

@@ -2,7 +2,9 @@
 
 use super::*;
 use crate::stream::path::{Path, Point, Side};
-use crate::stream::screen::{SCALE, Screen, UNBOUNDED, coarse_rise_bound, fixed_point_bound};
+use crate::stream::screen::{
+    SCALE, Screen, UNBOUNDED, close_bound, coarse_rise_bound, fixed_point_bound, long_bound,
+};
 
 #[test]
 fn screened_and_exact_detectors_agree_bit_for_bit() {
@@ -115,6 +117,18 @@ fn no_bound_is_below_the_statistic() {
             assert!(
                 f64::from(bound) >= statistic * f64::from(SCALE),
                 "{after:?}"
+            );
+        }
+        let close = close_bound(&path, side, after);
+        assert!(
+            close == u32::MAX || f64::from(close) >= 4096.0 * statistic,
+            "{path:?} {after:?} {side:?}"
+        );
+        if let (false, Some(narrow)) = (known, after.narrow()) {
+            let bound = long_bound(&path, side, narrow);
+            assert!(
+                bound == UNBOUNDED || f64::from(bound) >= statistic * f64::from(SCALE),
+                "{path:?} {after:?} {side:?}"
             );
         }
         let bounds = [
