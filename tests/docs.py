@@ -149,11 +149,17 @@ def check_commands(page: Path, folder: Path) -> None:
             counts["quoted outputs"] += 1
 
 
+def is_doctest(example: str) -> bool:
+    """Whether the core's documentation has these very lines, which cargo then tests."""
+    quoted = "".join(f"/// {line}".rstrip() + "\n" for line in example.splitlines())
+    return any(quoted in file.read_text() for file in ROOT.glob("core/src/**/*.rs"))
+
+
 def check_rust(page: Path, folder: Path) -> None:
     """Follows the guide from an empty project to its first alarm, on an emulated board."""
     text = page.read_text()
     blocks = BLOCK.findall(text)
-    examples = sum(language == "rust" for language, _ in blocks)
+    examples = sum(kind == "rust" and not is_doctest(code) for kind, code in blocks)
     if page.name == "library.md" and examples == 1:
         return  # tests/install runs it, on the packaged crates.
     if examples != (page == RUST_PAGE):

@@ -4,7 +4,9 @@ use std::format;
 use std::string::String;
 
 use super::*;
-use crate::stream::{Alarm, Baseline, Config, Direction, Rules, Threshold};
+use crate::stream::{
+    Alarm, Baseline, CoincidenceConfig, Config, Direction, Rules, Threshold, Transient, Trigger,
+};
 
 const FRAMES: [&str; 14] = [
     "000201010604607c959e00",
@@ -121,12 +123,112 @@ fn messages() -> [Message; 14] {
     ]
 }
 
+const LATER_FRAMES: [&str; 11] = [
+    "00020101060a67512d7900",
+    "00030101060b026d301805e8070301020206e807010105010101010101024001010101010df83fbc050101040302a0011011d80401020405effdb6f50d0158be387000",
+    "00030102060c8002030107ff01f630b22700",
+    "00030103060d026d301805e8070301020206e8070101050101010101010240010101010110f83fbc0501040302a001100aa4f14900",
+    "00030104040e0301020206e8070101050101010101010240010101010105f83fbc050b040302a00110451b2c4600",
+    "00030105060f0702010b03ac020706289f0dd5bc00",
+    "00030106031005070b8407a006010101010101010240010101010103e03f0101010101072040fe9ea66800",
+    "00030107091005018407a006010101010101010240010101010103e03f01010101010920400209f423b72400",
+    "00030108091005020bd9787e2400",
+    "00030109091005030ba006840701010101010103e03f0101010101010640ce90986800",
+    "0003010a0e11200201effdb6f50dff51f01400",
+];
+
+fn later_messages() -> [Message; 11] {
+    let config = Config::new(Threshold::FalseAlarmEvery(1000))
+        .hold_off(5)
+        .dispersion(2.0)
+        .min_ratio(1.5)
+        .max_duration(700);
+    let hello = Hello {
+        board: "m0".try_into().unwrap(),
+        hull_capacity: 24,
+        ring_capacity: 0,
+        ticks_per_second: 1000,
+        config,
+        source: Source::Sensor,
+    };
+    let (rule, channel) = (CoincidenceConfig::new(4, 3, 2, 160).step(16), 11);
+    let [
+        _,
+        _,
+        _,
+        _,
+        Message::Alarm { alarm, .. },
+        Message::Status(status),
+        ..,
+    ] = messages()
+    else {
+        panic!("the first release's messages never change");
+    };
+    let transient = Transient {
+        onset: 800,
+        end: 900,
+        direction: Direction::Up,
+        rate_before: 0.5,
+        rate_during: 2.0,
+    };
+    let found = |finding| Message::Finding { input: 5, finding };
+    [
+        Message::CheckpointRequest,
+        Message::Checkpoint {
+            hello: hello.clone(),
+            rule: Some(rule),
+            status: Status {
+                answers: None,
+                inputs: 600,
+                ..status
+            },
+            begins_run: true,
+        },
+        Message::CheckpointPart {
+            first: 256,
+            bytes: [1, 0, 255].into(),
+            is_last: true,
+        },
+        Message::ChannelsHello { hello, rule },
+        Message::ConfigureChannels {
+            config,
+            source: Source::Host,
+            rule,
+        },
+        Message::ChannelInputs {
+            first: 7,
+            inputs: [
+                (channel, Input::Event(300)).into(),
+                Input::SetClock(40).into(),
+            ]
+            .into(),
+        },
+        found(Finding::Alarm { channel, alarm }),
+        found(Finding::Trigger(Trigger {
+            alarm,
+            band: 2,
+            detectors: 9,
+        })),
+        found(Finding::DeadChannel(channel)),
+        found(Finding::Transient { channel, transient }),
+        Message::Digests {
+            first: 32,
+            digests: [1, 0xdead_beef].into(),
+        },
+    ]
+}
+
 #[test]
 fn every_message_has_the_specified_bytes() {
-    let (mut encoder, mut buffer) = (Encoder::new(), [0; MAX_FRAME_LEN]);
-    for (message, expected) in messages().iter().zip(FRAMES) {
-        let bytes = encoder.encode(message, &mut buffer).unwrap();
-        let hex: String = bytes.iter().map(|byte| format!("{byte:02x}")).collect();
-        assert_eq!(hex, expected, "{message:?}");
+    for (messages, frames) in [
+        (&messages()[..], &FRAMES[..]),
+        (&later_messages(), &LATER_FRAMES),
+    ] {
+        let (mut encoder, mut buffer) = (Encoder::new(), [0; MAX_FRAME_LEN]);
+        for (message, expected) in messages.iter().zip(frames) {
+            let bytes = encoder.encode(message, &mut buffer).unwrap();
+            let hex: String = bytes.iter().map(|byte| format!("{byte:02x}")).collect();
+            assert_eq!(&hex, expected, "{message:?}");
+        }
     }
 }

@@ -17,12 +17,21 @@ fn decoded(bytes: &[u8]) -> Vec<Result<Frame, FrameError>> {
     frames.collect()
 }
 
-fn longest_messages() -> [Message; 3] {
+fn longest_messages() -> [Message; 5] {
     let (from, to) = (u64::MAX, u64::MAX);
     [
         Message::Inputs {
             first: u64::MAX,
             inputs: [Input::DeadTime { from, to }; MAX_INPUTS].into(),
+        },
+        Message::ChannelInputs {
+            first: u64::MAX,
+            inputs: [(u16::MAX, Input::DeadTime { from, to }).into(); MAX_CHANNEL_INPUTS].into(),
+        },
+        Message::CheckpointPart {
+            first: u32::MAX,
+            bytes: [255; MAX_PART_LEN].into(),
+            is_last: true,
         },
         Message::BatchResult {
             request: Request::PoissonTests {
@@ -102,7 +111,7 @@ proptest! {
     #[test]
     fn any_body_under_a_true_checksum_is_read_or_refused(
         version in 0..3u8,
-        kind in 0..16u8,
+        kind in 0..20u8,
         body in prop::collection::vec(prop_oneof![0..4u8, any::<u8>()], 0..60),
     ) {
         let mut plain = [&[version, 5, 0, kind], &body[..]].concat();

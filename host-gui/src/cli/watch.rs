@@ -34,11 +34,6 @@ static RUNNING: AtomicBool = AtomicBool::new(false);
 
 pub fn run(args: Args) -> Result<()> {
     if args.device.is_given() {
-        if args.continuity.clock_resets || args.continuity.ends {
-            bail!(Usage(
-                "a device sets its own clock and reports only alarms: leave out `clock_resets` and `ends`".into()
-            ));
-        }
         return device::run(&args);
     }
     let state = args

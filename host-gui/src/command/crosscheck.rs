@@ -7,19 +7,19 @@ use std::path::PathBuf;
 use anyhow::{Context as _, Result, bail};
 use serde_json::json;
 
-pub use check::{Check, alarm_json, in_channels, result};
+pub use check::{Check, result};
 
 use super::device::{DEVICE, DeviceSettings, Operator, port_or_program};
 use super::flags::Flags;
 use super::input::{InputFlags, RunFlags};
 use super::plot::PlotFlags;
-use crate::link::{Checker, Replay, Scale, Upload, capture};
+use crate::link::{Checker, Replay, Scale, Session, Teller, Upload, capture};
 use evstat_analysis::directions::has_directions;
 use evstat_analysis::exposure::ExposureChoice;
 use evstat_analysis::report::Report;
 use evstat_analysis::terminal::escape;
 use evstat_analysis::watch::DetectorSettings;
-use evstat_analysis::watch::Plan;
+use evstat_analysis::watch::{Layout, Plan};
 use evstat_catalog::digits::counted;
 use evstat_catalog::feed::{self, CountColumn, Recording};
 use evstat_catalog::message::Usage;
@@ -76,6 +76,12 @@ impl Args {
         [self.scope.capture.as_slice(), self.input.paths()].concat()
     }
 
+    fn open<'a>(&self, operator: &'a dyn Operator, keeps_trace: bool) -> Result<Session<'a>> {
+        let mut session = self.device.open(operator, keeps_trace)?;
+        session.keeps_rules = self.detector.rules.is_some();
+        Ok(session)
+    }
+
     /// Reads the catalog, if one is needed, unless it is `open` already.
     pub fn check(
         &self,
@@ -100,7 +106,8 @@ fn check(
     let outcome = match (&args.scope.capture, args.device.test_source) {
         (Some(path), _) => capture::check(path, Checker::new(report.wants_figures), observer)?,
         (None, Some(events)) => {
-            let mut session = args.device.open(observer, report.wants_figures)?;
+            Scale::check_usage(&args.detector)?;
+            let mut session = args.open(observer, report.wants_figures)?;
             let hello = session.greet()?;
             let scale = Scale::of_clock(&hello);
             let config = scale.config(args.detector.settings(scale.clock)?)?;
@@ -143,6 +150,8 @@ fn check_usage(args: &Args) -> Result<()> {
         && !matches!(args.detector.count_column(), CountColumn::None)
     {
         "counts have no directions: leave out `exposure`"
+    } else if args.scope.exposure.is_some() && !args.detector.channels.is_empty() {
+        "no batch method is checked with `channels`: leave out `exposure`"
     } else {
         return Ok(());
     };
@@ -173,11 +182,13 @@ fn check_catalog(
         feed::check_selection(loaded.0.shape.kind, input.selection())?;
         loaded
     };
-    let uploads = match catalog.filter(|_| !args.scope.no_batch) {
+    let channels =
+        Layout::of_catalog(&args.detector, catalog.as_ref(), recording.shape.kind, None)?;
+    let uploads = match catalog.filter(|_| !args.scope.no_batch && channels.is_none()) {
         Some(catalog) => uploads(args, &catalog, &mut report)?,
         None => Vec::new(),
     };
-    replay(args, &recording, uploads, observer, report)
+    replay(args, &recording, channels, uploads, observer, report)
 }
 
 /// A method that cannot run is left out with a warning, unless a flag has asked for it.
@@ -243,19 +254,20 @@ fn check_directions(
 fn replay(
     args: &Args,
     recording: &Recording,
+    channels: Option<(Layout, Vec<u16>)>,
     uploads: Vec<Upload>,
     observer: &dyn Operator,
     mut report: Report,
 ) -> Result<Check> {
     let Recording { shape, rows } = recording;
-    let plan = Plan::new(args.detector.settings(shape.clock)?, shape, rows);
-    let mut replay = Replay::new(&plan, recording)?;
+    let mut plan = Plan::new(args.detector.settings(shape.clock)?, shape, rows);
+    let (layout, channels) = channels.unzip();
+    let names = 0..layout.as_ref().map_or(0, Layout::channels);
+    plan.layout = layout;
+    let mut replay = Replay::new(&plan, recording, &channels.unwrap_or_default())?;
     replay.uploads = uploads;
     let batch_seed = (!args.scope.no_batch).then_some(args.run.settings.seed);
-    let outcome = replay.check(
-        args.device.open(observer, report.wants_figures)?,
-        batch_seed,
-    )?;
+    let outcome = replay.check(args.open(observer, report.wants_figures)?, batch_seed)?;
 
     let clock = plan.clock(shape, rows);
     let mut times = rows.iter().filter_map(|(_, row)| Some(row.time()?.high));
@@ -281,5 +293,6 @@ fn replay(
         outcome,
         clock,
         base: Box::new(replay.sequencer),
+        teller: Teller::new(plan.names(names), false),
     })
 }

@@ -12,7 +12,7 @@ use evstat_core::wire::{
 };
 
 use super::difference::{Kind, Mismatch};
-use super::findings::{Layout, Pair};
+use super::findings::{Arrangement, Pair, reached};
 use super::outcome::Outcome;
 use checkpoint::Checkpoint;
 use opening::Opening;
@@ -33,6 +33,8 @@ pub struct Checker {
     has_unmended_loss: bool,
     /// Whether the present run began with a restored state.
     was_restored: bool,
+    /// That of the device's latest input, whether or not the host could follow it.
+    latest_tick: u64,
 }
 
 impl Checker {
@@ -199,6 +201,12 @@ impl Checker {
             true => self.reset(frame.number),
             false => self.count(frame.number),
         }
+        let latest = match &frame.message {
+            Message::Inputs { inputs, .. } => inputs.last().copied(),
+            Message::ChannelInputs { inputs, .. } => inputs.last().map(|last| last.input),
+            _ => None,
+        };
+        self.latest_tick = latest.and_then(reached).unwrap_or(self.latest_tick);
         // Nothing comes between the parts of a checkpoint.
         let arriving = self.arriving.take();
         let outcome = &mut self.outcome;
@@ -244,11 +252,11 @@ impl Checker {
                 self.found(
                     input,
                     Finding::Alarm { channel: 0, alarm },
-                    Layout::OneDetector,
+                    Arrangement::OneDetector,
                 );
             }
             (Message::Finding { input, finding }, _) => {
-                self.found(input, finding, Layout::Channels(None));
+                self.found(input, finding, Arrangement::Channels(None));
             }
             (Message::BatchResult { request, answer }, Some(run)) => {
                 run.check_batch(&request, Ok(answer), outcome)?;
@@ -259,17 +267,19 @@ impl Checker {
         Ok(())
     }
 
-    /// `layout` is what the message shows of a run that the host does not know.
-    fn found(&mut self, input: u64, finding: Finding, layout: Layout) {
+    /// `arrangement` is what the message shows of a run that the host does not know.
+    fn found(&mut self, input: u64, finding: Finding, arrangement: Arrangement) {
+        let pair = Pair {
+            input,
+            device: Some(finding),
+            host: None,
+            is_recomputed: false,
+            arrangement,
+            tick: self.latest_tick,
+        };
         match &mut self.run {
-            Some(run) => run.findings.push((input, finding)),
-            None => self.outcome.findings.push(Pair {
-                input,
-                device: Some(finding),
-                host: None,
-                is_recomputed: false,
-                layout,
-            }),
+            Some(run) => run.findings.push(pair),
+            None => self.outcome.findings.push(pair),
         }
     }
 

@@ -1,7 +1,7 @@
 //! What each end found at one input.
 
 use evstat_core::stream::{Alarm, CoincidenceConfig, Direction};
-use evstat_core::wire::Finding;
+use evstat_core::wire::{Finding, Input};
 
 use super::Mismatch;
 
@@ -13,18 +13,20 @@ pub struct Pair {
     /// Also absent where the host could not follow the run.
     pub host: Option<Finding>,
     pub is_recomputed: bool,
-    pub layout: Layout,
+    pub arrangement: Arrangement,
+    /// The tick that the input reached, or else the latest that the host heard of.
+    pub tick: u64,
 }
 
 /// What a finding's channel numbers refer to.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Layout {
+pub enum Arrangement {
     OneDetector,
     /// The rule is unknown to a listener that came late.
     Channels(Option<CoincidenceConfig>),
 }
 
-impl Layout {
+impl Arrangement {
     pub fn of(rule: Option<CoincidenceConfig>) -> Self {
         rule.map_or(Self::OneDetector, |rule| Self::Channels(Some(rule)))
     }
@@ -41,25 +43,42 @@ pub fn key(finding: &Finding) -> (u8, u16) {
     }
 }
 
+/// The tick that a detector is at after this input.
+pub fn reached(input: Input) -> Option<u64> {
+    match input {
+        Input::Event(tick) | Input::Advance(tick) | Input::Start(tick) | Input::SetClock(tick) => {
+            Some(tick)
+        }
+        Input::Counts { end: tick, .. } | Input::DeadTime { to: tick, .. } => Some(tick),
+        _ => None,
+    }
+}
+
 impl Pair {
     pub fn either(&self) -> Option<Finding> {
         self.device.or(self.host)
     }
 
-    /// Whether it is an alarm of the instrument: its one detector's, or its channels' trigger.
+    /// Whether it takes a coincidence of channels to raise the instrument's alarm.
+    pub fn needs_trigger(&self) -> bool {
+        matches!(self.arrangement, Arrangement::Channels(rule) if rule.is_none_or(|rule| rule.needed > 1))
+    }
+
+    /// Whether it is an alarm of the instrument.
     pub fn is_alarm(&self) -> bool {
         match self.either() {
-            Some(Finding::Alarm { .. }) => self.layout == Layout::OneDetector,
-            finding => matches!(finding, Some(Finding::Trigger(_))),
+            Some(Finding::Alarm { .. }) => !self.needs_trigger(),
+            Some(Finding::Trigger(_)) => self.needs_trigger(),
+            _ => false,
         }
     }
 
     /// The alarm in a finding, and the channels that raised it if they are known.
     pub fn alarm(&self, finding: Option<Finding>) -> Option<(Alarm, Vec<usize>)> {
-        match (finding?, self.layout) {
-            (Finding::Alarm { alarm, .. }, Layout::OneDetector) => Some((alarm, Vec::new())),
+        match (finding?, self.arrangement) {
+            (Finding::Alarm { alarm, .. }, Arrangement::OneDetector) => Some((alarm, Vec::new())),
             (Finding::Alarm { alarm, channel }, _) => Some((alarm, vec![channel.into()])),
-            (Finding::Trigger(trigger), Layout::Channels(Some(rule))) => {
+            (Finding::Trigger(trigger), Arrangement::Channels(Some(rule))) => {
                 let detectors = (0..64).filter(|detector| trigger.detectors >> detector & 1 == 1);
                 let (bands, band) = (usize::from(rule.bands), usize::from(trigger.band));
                 let channels = detectors.map(|detector| detector * bands + band);
@@ -96,7 +115,7 @@ impl Pair {
                 Some(Mismatch::new(name, shown(device), shown(host)))
             }
         }?;
-        if let Some(channel) = channel.filter(|_| self.layout != Layout::OneDetector) {
+        if let Some(channel) = channel.filter(|_| self.arrangement != Arrangement::OneDetector) {
             mismatch.field = format!("channel[{channel}].{}", mismatch.field);
         }
         Some(mismatch)

@@ -2,14 +2,14 @@
 
 use anyhow::Result;
 use evstat_core::stream::CoincidenceConfig;
-use evstat_core::wire::{Finding, Hello, Request};
+use evstat_core::wire::{Hello, Request};
 use serde::Serialize;
 
 use super::Pair;
 use super::difference::{Difference, Kind, Mismatch};
 use evstat_analysis::runner::Cancelled;
 use evstat_analysis::watch::Trace;
-use evstat_catalog::digits::{counted, grouped};
+use evstat_catalog::digits::counted;
 use evstat_catalog::{Warning, warning};
 
 /// What became of a batch method.
@@ -95,7 +95,7 @@ impl Outcome {
         });
     }
 
-    /// The instrument's alarms: those of its one detector, or the triggers of its channels.
+    /// The instrument's alarms, without the channels' own where it takes a coincidence.
     pub fn alarms(&self) -> impl DoubleEndedIterator<Item = &Pair> {
         self.findings.iter().filter(|pair| pair.is_alarm())
     }
@@ -210,11 +210,6 @@ impl Outcome {
                  its alarms may not be those of `evstat watch` on a file. Update its firmware."
             ));
         }
-        for pair in &self.findings {
-            if let Some(Finding::DeadChannel(channel)) = pair.device {
-                warnings.push(dead_channel(channel, pair.input));
-            }
-        }
         if self.is_cut_off {
             warnings.push(warning!(
                 "cut_off",
@@ -227,12 +222,4 @@ impl Outcome {
         );
         warnings
     }
-}
-
-pub fn dead_channel(channel: u16, input: u64) -> Warning {
-    warning!(
-        "dead_channel",
-        "The device's channel {channel} has fallen silent, as of input {}. The others carry on.",
-        grouped(input)
-    )
 }

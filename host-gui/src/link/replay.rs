@@ -1,10 +1,12 @@
 //! Replays a catalog to a device, and then asks it for the batch methods.
 
 use anyhow::{Result, bail, ensure};
-use evstat_core::stream::Config;
-use evstat_core::wire::{Input, MAX_INPUTS, Message, Request, Source};
+use evstat_core::wire::{
+    ChannelInput, Input, MAX_CHANNEL_INPUTS, MAX_INPUTS, Message, Request, Source,
+};
 
 use super::difference::Kind;
+use super::findings::reached;
 use super::{Difference, Outcome, Session, Setup, Upload};
 use evstat_analysis::watch::{Fate, Plan, Sequencer};
 use evstat_catalog::feed::Recording;
@@ -35,27 +37,34 @@ pub struct Replay {
     pub sequencer: Sequencer,
     /// Checked after the batch methods on the ring.
     pub uploads: Vec<Upload>,
-    config: Config,
-    inputs: Vec<Input>,
+    setup: Setup,
+    inputs: Vec<ChannelInput>,
     /// The line of the row that gave each input. Those that close the window have none.
     lines: Vec<usize>,
 }
 
 impl Replay {
-    pub fn new(plan: &Plan, recording: &Recording) -> Result<Self> {
+    /// `channels` has the channel of each row, or is empty for a single stream.
+    pub fn new(plan: &Plan, recording: &Recording, channels: &[u16]) -> Result<Self> {
         let config = plan.config()?;
-        config.check()?;
+        let rule = plan.rule()?;
+        rule.map_or(Ok(config), |rule| rule.channel_config(config))?
+            .check()?;
         let mut sequencer = Sequencer::new(plan, &recording.shape.bounds);
         let (mut inputs, mut lines) = (Vec::new(), Vec::new());
-        for &(line, row) in &recording.rows {
-            match sequencer.row(row, &mut inputs) {
+        for (index, &(line, row)) in recording.rows.iter().enumerate() {
+            let channel = channels.get(index).copied().unwrap_or(0);
+            match sequencer.channel_row(channel, row, &mut inputs) {
                 Fate::Backward => bail!("line {line}: its bin has passed: check `counts`"),
+                Fate::Repeated => bail!(
+                    "line {line}: its channel has had this bin: check `counts` and `channels`"
+                ),
                 Fate::TooFar => bail!("line {line}: the time is too far ahead: raise `resolution`"),
                 _ => lines.resize(inputs.len(), line),
             }
         }
         if let Some(end) = recording.shape.bounds.precise_end() {
-            sequencer.pass(end, &mut inputs);
+            sequencer.pass_channels(end, &mut inputs);
         }
         ensure!(
             !inputs.is_empty(),
@@ -64,7 +73,11 @@ impl Replay {
         Ok(Self {
             sequencer,
             uploads: Vec::new(),
-            config,
+            setup: Setup {
+                config,
+                source: Source::Host,
+                rule,
+            },
             inputs,
             lines,
         })
@@ -113,34 +126,39 @@ impl Replay {
         Ok(outcome)
     }
 
-    /// The last tick, if there are events for a ring to hold.
+    /// The last tick, if there are events of one stream for a ring to hold.
     fn end(&self) -> Option<u64> {
-        self.inputs
-            .iter()
-            .find(|input| matches!(input, Input::Event(_)))?;
-        self.inputs.iter().rev().find_map(|input| match *input {
-            Input::Event(tick) | Input::Advance(tick) | Input::DeadTime { to: tick, .. } => {
-                Some(tick)
-            }
-            _ => None,
-        })
+        let mut inputs = self.inputs.iter().map(|each| each.input);
+        if self.setup.rule.is_some()
+            || !inputs.clone().any(|input| matches!(input, Input::Event(_)))
+        {
+            return None;
+        }
+        inputs.next_back().and_then(reached)
+    }
+
+    /// As many of these inputs as a frame holds.
+    fn message(&self, first: u64, inputs: &[ChannelInput]) -> Message {
+        let inputs = inputs.iter().copied();
+        if self.setup.rule.is_some() {
+            let inputs = inputs.take(MAX_CHANNEL_INPUTS).collect();
+            return Message::ChannelInputs { first, inputs };
+        }
+        let inputs = inputs.take(MAX_INPUTS).map(|each| each.input).collect();
+        Message::Inputs { first, inputs }
     }
 
     /// Sends the first `count` inputs, one at a time from `singly_from`. Tells if all were taken.
     fn send(&self, session: &mut Session, count: usize, singly_from: usize) -> Result<bool> {
-        session.configure(Setup::new(self.config, Source::Host))?;
+        session.configure(self.setup)?;
         let resets = session.checker.outcome.resets;
         let (mut next, mut attempts) = (0, 0);
         while next < count {
             session
                 .observer
                 .progress("Replaying", next as u64, count as u64);
-            let len = singly_from.saturating_sub(next).clamp(1, MAX_INPUTS);
-            let inputs = self.inputs[next..count].iter().copied().take(len).collect();
-            session.exchange(&Message::Inputs {
-                first: next as u64,
-                inputs,
-            })?;
+            let end = singly_from.clamp(next + 1, count);
+            session.exchange(&self.message(next as u64, &self.inputs[next..end]))?;
             let checker = &session.checker;
             let taken = checker.status().inputs as usize;
             attempts = if taken > next { 0 } else { attempts + 1 };

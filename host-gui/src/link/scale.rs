@@ -4,7 +4,7 @@ use anyhow::{Result, bail};
 use evstat_core::stream::Config;
 use evstat_core::wire::{Hello, Source};
 
-use evstat_analysis::watch::{Plan, Settings, Timebase};
+use evstat_analysis::watch::{DetectorSettings, Plan, Settings, Timebase};
 use evstat_catalog::clock::{Clock, TimeUnit};
 use evstat_catalog::feed::{RowKind, Shape};
 use evstat_catalog::message::Usage;
@@ -45,13 +45,20 @@ impl Scale {
         self.clock.unit == TimeUnit::Unknown
     }
 
+    /// Refuses the settings that only a catalog can have.
+    pub fn check_usage(settings: &DetectorSettings) -> Result<()> {
+        let fault = if settings.counts.is_some() {
+            "`counts` is for a catalog, not a device's own events: leave it out"
+        } else if !settings.channels.is_empty() {
+            "a device has its own channels and coincidence: leave out `channels`"
+        } else {
+            return Ok(());
+        };
+        bail!(Usage(fault.into()))
+    }
+
     /// The settings in the device's ticks.
     pub fn config(self, settings: Settings) -> Result<Config> {
-        if settings.bin.is_some() {
-            bail!(Usage(
-                "`counts` is for a catalog, not a device's own events: leave it out".into()
-            ));
-        }
         let shape = Shape {
             name: String::new(),
             kind: RowKind::Events,

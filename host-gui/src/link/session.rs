@@ -24,6 +24,8 @@ const TEST_WAIT: f64 = 1e-3;
 pub struct Session<'a> {
     pub checker: Checker,
     pub recorder: Option<Recorder>,
+    /// Whether the user has named the rules, which then have no fallback.
+    pub keeps_rules: bool,
     pub(super) observer: &'a dyn Observer,
     transport: Box<dyn Transport>,
     limit: Duration,
@@ -80,6 +82,7 @@ impl<'a> Session<'a> {
         Self {
             checker: Checker::default(),
             recorder: None,
+            keeps_rules: false,
             observer,
             transport,
             limit,

@@ -1,9 +1,12 @@
 //! `evstat crosscheck` against a simulated device with chosen faults, on a pseudo-terminal.
 
 pub mod captures;
+pub mod channels;
 mod device;
 mod emulated;
+mod library;
 mod programs;
+mod resuming;
 mod sky;
 mod tables;
 

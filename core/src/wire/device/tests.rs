@@ -231,3 +231,16 @@ fn what_a_device_lacks_is_refused_and_changes_nothing() {
         assert_eq!(three.joint_digest(&mut drop), digest);
     }
 }
+
+#[test]
+fn a_new_clock_is_for_all_channels_and_keeps_their_lags() {
+    let mut channels = Channels::<2>::new(CONFIG, CoincidenceConfig::new(2, 1, 2, 10)).unwrap();
+    for input in [(0, Input::Event(900)), (1, Input::Event(1000))] {
+        channels.apply(input.into(), &mut drop).unwrap();
+    }
+    assert!((channels.apply((0, Input::SetClock(5)).into(), &mut drop)).is_err());
+    (channels.apply(Input::SetClock(300).into(), &mut drop)).unwrap();
+    let ticks = (channels.detectors().iter()).map(|detector| detector.status().last_tick);
+    assert!(ticks.eq([Some(200), Some(300)]));
+    assert_eq!(channels.coincidence().last_tick(), Some(300));
+}

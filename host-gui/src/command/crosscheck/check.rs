@@ -5,10 +5,10 @@ use evstat_core::stream::Rules;
 use evstat_core::wire::Finding;
 use serde_json::{Value, json};
 
-use crate::link::{Batch, BatchCheck, Outcome, Pair, Scale};
+use crate::link::{Batch, BatchCheck, Outcome, Pair, Scale, Teller};
 use evstat_analysis::figure;
 use evstat_analysis::report::{Grid, Report};
-use evstat_analysis::watch::{Alarm, Timebase};
+use evstat_analysis::watch::Timebase;
 use evstat_catalog::clock::Clock;
 use evstat_catalog::digits::{counted, significant};
 
@@ -21,6 +21,7 @@ pub struct Check {
     pub outcome: Outcome,
     pub clock: Clock,
     pub base: Box<dyn Timebase>,
+    pub teller: Teller,
 }
 
 impl Check {
@@ -32,6 +33,7 @@ impl Check {
             outcome,
             clock: scale.clock,
             base: Box::new(scale),
+            teller: Teller::default(),
         }
     }
 
@@ -42,9 +44,15 @@ impl Check {
             outcome,
             clock,
             base,
+            teller,
         } = self;
+        let is_dead = |pair: &&Pair| matches!(pair.device, Some(Finding::DeadChannel(_)));
+        for pair in outcome.findings.iter().filter(is_dead) {
+            let notice = teller.notice(pair, &**base);
+            report.warn_all(notice.and_then(|notice| notice.words(*clock).err()));
+        }
         report.warn_all(outcome.warnings());
-        report.section("crosscheck", &section(outcome, &**base))?;
+        report.section("crosscheck", &section(outcome, teller, &**base))?;
         report.draw(|| figure::stream::detector(outcome.trace.as_ref()?, &**base, *clock));
         if let Some(hello) = &outcome.hello {
             report.paragraph(format!(
@@ -67,17 +75,12 @@ impl Check {
 
     /// One end's alarm in a table.
     pub fn cell(&self, pair: &Pair, finding: Option<Finding>) -> String {
-        let Some((alarm, channels)) = pair.alarm(finding) else {
+        let Some(alarm) = self.teller.alarm(pair, finding, &*self.base) else {
             return "-".into();
         };
-        let alarm = self.base.alarm(&alarm);
-        let statistic = significant(alarm.statistic, 3);
-        let time = self.clock.time(alarm.time);
-        format!(
-            "{time} {}{} ({statistic})",
-            alarm.noun(),
-            in_channels(&channels)
-        )
+        let statistic = significant(alarm.found.statistic, 3);
+        let (time, noun) = (self.clock.time(alarm.found.time), alarm.found.noun());
+        format!("{time} {noun}{} ({statistic})", alarm.place())
     }
 
     /// The whole report, short enough for a terminal.
@@ -101,12 +104,10 @@ impl Check {
     }
 }
 
-fn section(outcome: &Outcome, base: &dyn Timebase) -> Value {
+fn section(outcome: &Outcome, teller: &Teller, base: &dyn Timebase) -> Value {
     let shown = |pair: &Pair| {
-        let [device, host] = [pair.device, pair.host].map(|finding| {
-            let (alarm, channels) = pair.alarm(finding)?;
-            Some(alarm_json(&base.alarm(&alarm), &channels))
-        });
+        let [device, host] =
+            [pair.device, pair.host].map(|finding| teller.alarm(pair, finding, base));
         json!({"input": pair.input, "device": device, "host": host})
     };
     let device = outcome.hello.as_ref().map(|hello| {
@@ -131,10 +132,10 @@ fn section(outcome: &Outcome, base: &dyn Timebase) -> Value {
         "checkpoints": outcome.checkpoints,
     });
     if let Some(rule) = outcome.rule {
-        let findings = || outcome.findings.iter().filter(|pair| !pair.is_alarm());
+        let findings = || outcome.findings.iter();
         let alarms = findings().filter(|pair| matches!(pair.either(), Some(Finding::Alarm { .. })));
         let dead = findings().filter_map(|pair| match pair.device? {
-            Finding::DeadChannel(channel) => Some(channel),
+            Finding::DeadChannel(channel) => Some(teller.name(channel.into())),
             _ => None,
         });
         section["channels"] = json!({
@@ -147,25 +148,6 @@ fn section(outcome: &Outcome, base: &dyn Timebase) -> Value {
         });
     }
     section
-}
-
-/// An alarm as `watch` prints it, with any channels that raised it.
-pub fn alarm_json(alarm: &Alarm, channels: &[usize]) -> Value {
-    let mut json = json!(alarm);
-    if !channels.is_empty() {
-        json["channels"] = json!(channels);
-    }
-    json
-}
-
-/// As in " in channels 1, 4", or nothing.
-pub fn in_channels(channels: &[usize]) -> String {
-    let list = Vec::from_iter(channels.iter().map(usize::to_string)).join(", ");
-    match channels.len() {
-        0 => list,
-        1 => format!(" in channel {list}"),
-        _ => format!(" in channels {list}"),
-    }
 }
 
 fn alarms(check: &Check) -> Grid {

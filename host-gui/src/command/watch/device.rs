@@ -1,6 +1,7 @@
 //! Follows a live device.
 
 use anyhow::{Result, bail};
+use evstat_core::stream::Rules;
 use evstat_core::wire::Source;
 
 use super::Args;
@@ -26,14 +27,19 @@ impl Args {
         if !self.input.is_empty()
             || self.continuity.state.is_some()
             || self.continuity.live.is_some()
+            || self.continuity.clock_resets
         {
             bail!(Usage(
-                "a device has its own events and state: leave out the catalog and its flags, `state` and \
-                 `live`"
+                "a device has its own events, state and clock: leave out the catalog and its flags, \
+                 `state`, `live` and `clock_resets`"
                     .into()
             ));
         }
-        self.device.open(operator, keeps_trace)
+        // What needs no device is refused before one is started anew.
+        Scale::check_usage(&self.detector)?;
+        let mut session = self.device.open(operator, keeps_trace)?;
+        session.keeps_rules = self.detector.rules.is_some();
+        Ok(session)
     }
 
     /// Ends with a test source's last event, or else with an error, which may be `Cancelled`.
@@ -94,8 +100,11 @@ fn heading(outcome: &Outcome) -> String {
     let is_in_ticks = Scale::of(Some(hello)).is_in_ticks();
     let unit = if is_in_ticks { "ticks" } else { "seconds" };
     let mut text = format!("Watching {board}. Times are in {unit} on its clock.");
-    if outcome.has_old_rules {
-        text += " It has only version 1 of the detector's rules.";
+    if let Some(rule) = outcome.rule {
+        text += &format!(" Its channels are 0 to {}.", rule.channels() - 1);
+    }
+    if hello.config.rules == Rules::V1 {
+        text += " It runs version 1 of the rules, where the end of a transient is an alarm.";
     }
     text
 }

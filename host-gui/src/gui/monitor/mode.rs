@@ -32,6 +32,15 @@ const DETECTOR: &[&str] = &[
     "direction",
     "resolution",
 ];
+const SENSOR: &[&str] = &[
+    "hold_off",
+    "dispersion",
+    "min_ratio",
+    "max_duration",
+    "rules",
+];
+const CHANNELS: &[&str] = &["channels", "coincidence", "within"];
+const ENDS: &[&str] = &["ends"];
 const COUNTS: &[&str] = &["counts", "counts_column"];
 const BATCH: &[&str] = &["no_batch", "exposure", "seed"];
 const DEVICE: &[&str] = &["test_source", "record", "baud", "timeout"];
@@ -98,9 +107,9 @@ pub struct Tab {
 impl Tab {
     pub fn new(mode: Mode) -> Self {
         let names: &[&[&str]] = match mode {
-            Mode::Replay => &[DETECTOR, COUNTS],
-            Mode::Check => &[DEVICE, DETECTOR, COUNTS, BATCH],
-            Mode::Follow => &[DEVICE, DETECTOR],
+            Mode::Replay => &[DETECTOR, COUNTS, ENDS, SENSOR, CHANNELS],
+            Mode::Check => &[DEVICE, DETECTOR, COUNTS, SENSOR, CHANNELS, BATCH],
+            Mode::Follow => &[DEVICE, DETECTOR, ENDS, SENSOR],
             Mode::Capture => &[],
         };
         // The cross-check's exposure comes before its namesake in the sky test.
@@ -143,6 +152,7 @@ impl Tab {
                 args.input = input;
                 given.fill(&mut *args.detector)?;
                 given.fill(&mut *args.device)?;
+                given.fill(&mut *args.continuity)?;
                 Order::Watch(args)
             }
             Mode::Check | Mode::Capture => {

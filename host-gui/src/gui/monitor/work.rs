@@ -8,10 +8,12 @@ use super::{RENEWAL, comparison};
 use crate::command::crosscheck::{self, Check};
 use crate::command::device::Operator;
 use crate::command::watch::{self, News};
-use crate::link::Outcome;
+use crate::link::{Outcome, Teller};
 use evstat_analysis::report::{Grid, Report};
 use evstat_analysis::runner::Cancelled;
-use evstat_analysis::watch::{Alarm, Fate, InChannels, Layout, Notice, far_last_row};
+use evstat_analysis::watch::{
+    Alarm, Direction, End, Fate, InChannels, Layout, Notice, far_last_row,
+};
 use evstat_catalog::Catalog;
 use evstat_catalog::clock::Clock;
 use evstat_catalog::digits::{counted, significant};
@@ -33,6 +35,9 @@ pub fn replay(args: &watch::Args, catalog: &Catalog, operator: &dyn Operator) ->
     let (layout, channels) = channels.unzip();
     let mut watch = args.begin(None, &shape, &rows, layout)?;
     watch.keep_trace();
+    if args.continuity.ends {
+        watch.tell_ends()?;
+    }
     let (mut notices, mut taken, mut skipped) = (Vec::new(), 0, Vec::new());
     for (index, &(line, row)) in rows.iter().enumerate() {
         if index % STEP == 0 {
@@ -58,10 +63,11 @@ pub fn replay(args: &watch::Args, catalog: &Catalog, operator: &dyn Operator) ->
     report.warn_all(watch.plan.warning(&shape, &rows));
     report.warn_all(watch.warning());
     report.warn_all(unconfirmed.map(|time| far_last_row(time, clock)));
-    let mut alarms = Vec::new();
+    let (mut alarms, mut ends) = (Vec::new(), Vec::new());
     for notice in notices {
         match notice {
             Notice::Alarm(alarm) => alarms.push(alarm),
+            Notice::End(end) => ends.push(end),
             other => report.warn_all(other.words(clock).err()),
         }
     }
@@ -88,6 +94,7 @@ pub fn replay(args: &watch::Args, catalog: &Catalog, operator: &dyn Operator) ->
     if !alarms.is_empty() {
         report.grid(&table(&alarms, clock));
     }
+    add_ends(&mut report, &ends, clock)?;
     report.draw(|| watch.figure(clock));
     Ok(report)
 }
@@ -126,6 +133,30 @@ fn table(alarms: &[InChannels<Alarm>], clock: Clock) -> Grid {
     grid
 }
 
+fn add_ends(report: &mut Report, ends: &[InChannels<End>], clock: Clock) -> Result<()> {
+    if ends.is_empty() {
+        return Ok(());
+    }
+    let mut grid = Grid::new("lllr");
+    grid.row(["Transient", "Began", "Ended", "Rate over baseline"]);
+    for named in ends {
+        let end = named.found;
+        let noun = if end.direction == Direction::Down {
+            "dip"
+        } else {
+            "burst"
+        };
+        grid.row([
+            format!("{noun}{}", named.place()),
+            clock.time(end.onset),
+            clock.time(end.end),
+            significant(end.rate_during / end.rate_before, 3),
+        ]);
+    }
+    report.grid(&grid);
+    report.section("ends", &ends)
+}
+
 pub fn check(
     args: &crosscheck::Args,
     catalog: Option<&Catalog>,
@@ -148,7 +179,7 @@ pub fn follow(
         match (news, &heading) {
             (News::Heading(text), _) => heading = Some(text),
             (News::Heard(outcome), Some(heading)) if shown.elapsed() >= RENEWAL => {
-                show(so_far(outcome.clone(), heading)?);
+                show(so_far(outcome.clone(), heading, args)?);
                 shown = Instant::now();
             }
             // Resets are among the outcome's warnings.
@@ -160,14 +191,14 @@ pub fn follow(
         ended?;
         bail!("the device said nothing: check that it runs");
     };
-    let mut report = so_far(std::mem::take(&mut session.checker).outcome, &heading)?;
+    let mut report = so_far(std::mem::take(&mut session.checker).outcome, &heading, args)?;
     if let Some(error) = ended.err().filter(|error| !error.is::<Cancelled>()) {
         report.lead(&format!("The watch has ended, as {error:#}."));
     }
     Ok(report)
 }
 
-fn so_far(outcome: Outcome, heading: &str) -> Result<Report> {
+fn so_far(outcome: Outcome, heading: &str, args: &watch::Args) -> Result<Report> {
     let mut check = Check::on_device_clock(new_report(), outcome);
     check.report.paragraph(heading);
     let outcome = &check.outcome;
@@ -181,5 +212,12 @@ fn so_far(outcome: Outcome, heading: &str) -> Result<Report> {
     if !outcome.is_empty() {
         text += &format!("\n{}", outcome.finding());
     }
+    let mut teller = Teller::new(Vec::new(), args.continuity.ends);
+    let notices = (outcome.findings.iter()).filter_map(|pair| teller.notice(pair, &*check.base));
+    let ends = Vec::from_iter(notices.filter_map(|notice| match notice {
+        Notice::End(end) => Some(end),
+        _ => None,
+    }));
+    add_ends(&mut check.report, &ends, check.clock)?;
     comparison::report(check, &text)
 }

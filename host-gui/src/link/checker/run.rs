@@ -11,13 +11,13 @@ use evstat_core::wire::{
 
 use super::checkpoint::Checkpoint;
 use crate::link::difference::{Kind, Mismatch};
-use crate::link::findings::{Layout, Pair, key};
+use crate::link::findings::{Arrangement, Pair, key, reached};
 use crate::link::outcome::{Batch, BatchCheck, Outcome, method};
 use crate::link::twin::Twin;
 
 pub struct Run {
     twin: Twin,
-    layout: Layout,
+    arrangement: Arrangement,
     /// Whether the device's inputs are its own.
     pub has_own_inputs: bool,
     /// Whether the host asked for this run, and so knows the state that it began with.
@@ -25,7 +25,7 @@ pub struct Run {
     /// The inputs, the device's findings and digests, and the request that no status has yet
     /// accounted for.
     inputs: Vec<ChannelInput>,
-    pub findings: Vec<(u64, Finding)>,
+    pub findings: Vec<Pair>,
     pub digests: BTreeMap<usize, u32>,
     pub request: Option<Request>,
     /// The host's frame that carried the inputs or the request.
@@ -48,7 +48,7 @@ impl Run {
     pub fn new(hello: &Hello, rule: Option<CoincidenceConfig>) -> Result<Self> {
         Ok(Self {
             twin: Twin::new(hello, rule)?,
-            layout: Layout::of(rule),
+            arrangement: Arrangement::of(rule),
             has_own_inputs: hello.source != Source::Host,
             was_asked_for: false,
             inputs: Vec::new(),
@@ -177,13 +177,14 @@ impl Run {
     fn recompute(&mut self, count: u64, outcome: &mut Outcome) -> Vec<Pair> {
         let mut pairs = BTreeMap::new();
         let is_recomputed = !self.is_blind;
-        let layout = self.layout;
-        let empty = |input| Pair {
-            layout,
+        let arrangement = self.arrangement;
+        let empty = |input, tick| Pair {
             input,
             device: None,
             host: None,
             is_recomputed,
+            arrangement,
+            tick,
         };
         if self.is_blind {
             self.inputs.clear();
@@ -195,12 +196,20 @@ impl Run {
             let number = self.twin.inputs();
             for finding in self.twin.take(input, outcome.trace.as_mut()) {
                 let pair = pairs.entry((number, key(&finding)));
-                pair.or_insert(empty(number)).host = Some(finding);
+                let tick = reached(input.input).unwrap_or(0);
+                pair.or_insert(empty(number, tick)).host = Some(finding);
             }
         }
-        for (number, finding) in self.findings.drain(..) {
-            let pair = pairs.entry((number, key(&finding)));
-            pair.or_insert(empty(number)).device = Some(finding);
+        for Pair {
+            input,
+            device,
+            tick,
+            ..
+        } in self.findings.drain(..)
+        {
+            let Some(finding) = device else { continue };
+            let pair = pairs.entry((input, key(&finding)));
+            pair.or_insert(empty(input, tick)).device = Some(finding);
             if let (Some(trace), Finding::Alarm { alarm, .. }) = (&mut outcome.trace, finding) {
                 trace.note_device_alarm(alarm);
             }

@@ -27,7 +27,11 @@ impl Session<'_> {
         };
         let may_be_old = setup.rule.is_none() && setup.config.rules != Rules::V1;
         if refusal == Refusal::Unsupported && may_be_old {
-            let (config, newer) = (setup.config.rules(Rules::V1), newer_settings(&setup.config));
+            let (config, mut newer) =
+                (setup.config.rules(Rules::V1), newer_settings(&setup.config));
+            if newer.is_empty() && self.keeps_rules {
+                newer.push("`rules 2`");
+            }
             if newer.is_empty() {
                 let Some(again) = self.propose(Setup { config, ..setup })? else {
                     self.checker.outcome.has_old_rules = true;
@@ -38,7 +42,7 @@ impl Session<'_> {
                 || self.propose(Setup::new(ANY, Source::Host))?.is_some()
             {
                 bail!(
-                    "the device has only version 1 of the detector's rules, which lacks {}: update \
+                    "the device has only version 1 of the detector's rules, and so lacks {}: update \
                      its firmware, or leave that out",
                     newer.join(" and ")
                 );

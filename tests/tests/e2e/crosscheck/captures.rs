@@ -11,7 +11,7 @@ use super::{check, flip_statistic, one_difference, saying};
 pub const VERSION_1: &[u8] = include_bytes!("../../../fixtures/stable/emulated.capture");
 const HEADER: &[u8] = b"evstat capture 1\n";
 
-fn check_bytes(bytes: &[u8]) -> Run {
+pub fn check_bytes(bytes: &[u8]) -> Run {
     let file = tempfile::NamedTempFile::new().unwrap();
     std::fs::write(&file, bytes).unwrap();
     evstat(&[

@@ -45,6 +45,8 @@ pub enum Reaction {
     Obey,
     Miss,
     Reset,
+    /// As unsupported, which is how the first release answers what it cannot decode.
+    Refuse,
 }
 
 /// The places at which a test can step in.
@@ -129,6 +131,10 @@ impl Device {
             Reaction::Obey => {}
             Reaction::Miss => return,
             Reaction::Reset => return self.boot(),
+            Reaction::Refuse => {
+                self.send(Message::Refused(Refusal::Unsupported));
+                return self.send_status(Some(frame.number));
+            }
         }
         match frame.message {
             Message::Configure { config, source } => self.begin(config, source),

@@ -8,7 +8,7 @@ use serde_json::Value;
 
 use super::{PATIENCE, Window};
 use crate::crosscheck::captures::{VERSION_1, device_frames};
-use crate::crosscheck::flip_statistic;
+use crate::crosscheck::{channels, flip_statistic};
 
 fn monitor(mode: &str) -> Window {
     let mut window = Window::new();
@@ -221,4 +221,50 @@ fn a_device_is_followed_until_stop_or_the_windows_end() {
 
     follow(&mut window);
     assert!(!window.restart().program_runs());
+}
+
+#[test]
+fn a_replay_takes_channels_and_the_settings_for_sensors_and_shows_ends() {
+    let mut window = monitor("Replay");
+    let path = window.file("bins.csv", channels::table(3));
+    window.open(&path);
+    window.click("Monitor");
+    for (label, text) in [
+        ("False alarm every", "1e6"),
+        ("Count in bins of", "1"),
+        ("Dispersion", "1.5"),
+        ("Column of channels", "unit,band"),
+        ("Coincidence", "2"),
+    ] {
+        window.write(label, text);
+    }
+    window.click("Ends");
+    window.click("Run again");
+    window.assert_says(&[
+        "raised 1 alarm",
+        "rise in n0/soft and n1/soft",
+        "n2/hard seems dead",
+    ]);
+    assert_eq!(
+        window.row_with("burst in n1/soft", 0, 4)[1..3],
+        ["120.0000", "121.0000"]
+    );
+    let arguments = window.copied_arguments().join(" ");
+    assert_says(
+        &arguments,
+        &["--ends", "--dispersion 1.5", "--channels unit,band"],
+    );
+}
+
+#[test]
+fn a_capture_of_channels_shows_their_trigger() {
+    let mut window = monitor("Read a capture");
+    window.read_capture("channels.capture", &channels::dump());
+    window.assert_says(&[
+        "bits on 1,200 inputs, 1 alarm",
+        "3 detectors in 2 bands",
+        "4 seems dead",
+    ]);
+    let row = window.row_with("same", 0, 4);
+    assert!(row[2].contains("rise in 1 and 3") && row[2] == row[3]);
 }
