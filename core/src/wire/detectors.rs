@@ -98,18 +98,24 @@ pub trait Detectors<const N: usize, const C: usize> {
     /// channel's digest, which `each` is given too, and then the coincidence's.
     fn joint_digest(&mut self, each: &mut dyn FnMut(u32)) -> u32 {
         let Some(coincidence) = self.coincidence_mut() else {
-            return self.detector_at(0).map_or(0, |detector| detector.digest());
+            return self.detector_at(0).map_or(0, |one| digest_of(one));
         };
         let (channels, last) = (coincidence.config().channels(), coincidence.digest());
         let mut joint = CRC.digest();
         for channel in 0..channels {
-            let digest = self.detector_at(channel).map_or(0, |found| found.digest());
+            let digest = self.detector_at(channel).map_or(0, |one| digest_of(one));
             each(digest);
             joint.update(&digest.to_le_bytes());
         }
         joint.update(&last.to_le_bytes());
         joint.finalize()
     }
+}
+
+/// The digest is unrolled for speed, so each inlined copy would cost 3 KiB of flash.
+#[inline(never)]
+pub(super) fn digest_of<const N: usize>(detector: &Detector<N>) -> u32 {
+    detector.digest()
 }
 
 /// Gives one channel an input, and tells the coincidence of it.

@@ -11,6 +11,7 @@ use heapless::{String, Vec};
 
 pub use extension::Extension;
 
+use super::detectors::digest_of;
 use super::{
     ChannelInput, Decoder, Detectors, Encoder, Finding, MAX_CHANNEL_INPUTS, MAX_INPUTS, Message,
     Source, Status,
@@ -273,12 +274,9 @@ fn is_new<const N: usize, const C: usize>(
     let Some(config) = detectors.detector_at(0).map(|first| first.config()) else {
         return false;
     };
-    let new = Detector::<N>::new(config)
-        .as_ref()
-        .ok()
-        .map(Detector::digest);
+    let new = Detector::<N>::new(config).as_ref().ok().map(digest_of);
     let has_begun = (detectors.coincidence_mut()).is_some_and(|found| found.last_tick().is_some());
     let mut channels = 0..rule.map_or(1, |rule| rule.channels());
     !(rule.is_some() && has_begun)
-        && channels.all(|channel| detectors.detector_at(channel).map(|one| one.digest()) == new)
+        && channels.all(|channel| detectors.detector_at(channel).map(|one| digest_of(one)) == new)
 }

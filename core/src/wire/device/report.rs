@@ -5,6 +5,7 @@ use heapless::Vec;
 
 use super::{Device, Extension};
 use crate::stream::CoincidenceConfig;
+use crate::wire::detectors::digest_of;
 use crate::wire::frame::CRC;
 use crate::wire::{
     ChannelInput, Detectors, Finding, Hello, MAX_FRAME_LEN, MAX_INPUTS, MAX_PART_LEN, Message,
@@ -92,7 +93,7 @@ impl<W: Write, X: Extension> Device<W, X> {
     ) -> Status {
         let coincidence = (detectors.coincidence_mut()).filter(|_| self.is_of_channels::<C>());
         let Some(channels) = coincidence.map(|found| found.config().channels()) else {
-            let digest = detectors.detector_at(0).map_or(0, |one| one.digest());
+            let digest = detectors.detector_at(0).map_or(0, |one| digest_of(one));
             return Status {
                 digest,
                 ..self.counts
