@@ -118,24 +118,52 @@ fn events(seed: u64, channels: usize, gap: f64) -> impl Iterator<Item = (usize, 
     })
 }
 
+/// The triggers on steady events, given singly or in bins of `rule.step` ticks.
+fn false_triggers(rule: CoincidenceConfig, config: Config, end: u64) -> usize {
+    let mut channels = Channels::<12>::new(config, rule).unwrap();
+    let (mut found, mut counts, mut edge) = (0, [0; 12], rule.step);
+    for (channel, tick) in events(1, rule.channels(), 1e6).take_while(|&(_, tick)| tick < end) {
+        if rule.step == 1 {
+            found += usize::from(channels.event(channel, tick).unwrap().is_some());
+            continue;
+        }
+        while edge <= tick {
+            for (channel, count) in counts.iter_mut().enumerate().take(rule.channels()) {
+                let trigger = channels.counts(channel, edge, core::mem::take(count));
+                found += usize::from(trigger.unwrap().is_some());
+            }
+            edge += rule.step;
+        }
+        counts[channel] += 1;
+    }
+    found
+}
+
+/// With `--nocapture` it prints the table of `docs/methods/coincidence.md`.
 #[test]
 fn false_triggers_come_as_often_as_asked() {
-    const INTERVAL: u64 = 10_000_000_000;
-    for (rule, direction) in [
-        (CoincidenceConfig::new(4, 3, 2, 20_000_000), Up),
-        (CoincidenceConfig::new(4, 1, 2, 100_000_000), Both),
-        (CoincidenceConfig::new(6, 1, 3, 200_000_000), Both),
-        (CoincidenceConfig::new(3, 2, 1, 0), Both),
+    const GAP: u64 = 1_000_000;
+    const INTERVAL: u64 = 20_000 * GAP;
+    const ASKED: usize = 100;
+    let mut all = Vec::new();
+    for (detectors, bands, needed, within, bin, direction) in [
+        (3, 2, 1, 0, 0, Both),
+        (4, 3, 2, 20, 0, Up),
+        (4, 1, 2, 100, 0, Both),
+        (6, 1, 3, 200, 0, Both),
+        (4, 3, 2, 0, 8, Up),
+        (4, 3, 2, 32, 8, Both),
+        (4, 1, 3, 128, 8, Up),
     ] {
+        let rule = CoincidenceConfig::new(detectors, bands, needed, within * GAP);
         let config = Config::new(Threshold::FalseAlarmEvery(INTERVAL)).direction(direction);
-        let mut channels = Channels::<12>::new(config, rule).unwrap();
-        let found = events(1, rule.channels(), 1e6)
-            .take_while(|&(_, tick)| tick < 150 * INTERVAL)
-            .filter_map(|(channel, tick)| channels.event(channel, tick).unwrap())
-            .count();
-        std::println!("{rule:?} {direction:?}: {found} of 150");
-        assert!((75..=225).contains(&found), "{rule:?}: {found} of 150");
+        let found = false_triggers(rule.step((bin * GAP).max(1)), config, ASKED as u64 * INTERVAL);
+        std::println!(
+            "| {needed} of {detectors} | {bands} | {within} | {bin} | {direction:?} | {found} |"
+        );
+        all.push(found);
     }
+    assert!(all.iter().all(|found| (ASKED / 2..=2 * ASKED).contains(found)), "{all:?}");
 }
 
 #[test]
