@@ -42,9 +42,9 @@ struct Channel {
 /// Finds coincidences and dead channels among up to `C` channels, whose detectors the caller owns.
 /// [`Channels`](super::Channels) owns them too.
 ///
-/// One burst gives one trigger: for a window after it, alarms in its direction belong to it,
-/// whatever their band. No channel waits for another, so their inputs may interleave freely
-/// within a window.
+/// An alarm belongs to the latest trigger in its direction, whatever its band, if it comes within
+/// a window of that or its onset lies before that. No channel waits for another, so their inputs
+/// may interleave freely within a window.
 ///
 /// ```
 /// use evstat_core::stream::{Coincidence, CoincidenceConfig, Config, Detector, Threshold};
@@ -202,7 +202,9 @@ impl<const C: usize> Coincidence<C> {
     fn vote(&mut self, channel: usize, alarm: Alarm) -> Option<Trigger> {
         let side = usize::from(alarm.direction == Direction::Down);
         let (instant, within) = (alarm.time.wrapping_add(self.offset), self.config.within);
-        if self.triggered[side] != 0 && instant.abs_diff(self.triggered[side]) <= within {
+        let (triggered, onset) = (self.triggered[side], alarm.onset.wrapping_add(self.offset));
+        let was_under_way = onset < triggered && triggered <= instant;
+        if triggered != 0 && (was_under_way || instant.abs_diff(triggered) <= within) {
             return None;
         }
         self.channels.get_mut(channel)?.votes[side] = instant;

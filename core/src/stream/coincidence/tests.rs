@@ -10,11 +10,19 @@ const RULE: CoincidenceConfig = CoincidenceConfig::new(4, 3, 2, 10);
 
 fn raise(
     coincidence: &mut Coincidence<12>,
+    alarm: (usize, u64, Direction),
+) -> Option<(u64, u16, u64)> {
+    raise_since(alarm.1, coincidence, alarm)
+}
+
+fn raise_since(
+    onset: u64,
+    coincidence: &mut Coincidence<12>,
     (channel, time, direction): (usize, u64, Direction),
 ) -> Option<(u64, u16, u64)> {
     let alarm = Alarm {
         time,
-        onset: 0,
+        onset,
         direction,
         rate_before: 1.0,
         rate_after: 2.0,
@@ -52,6 +60,23 @@ fn a_burst_in_every_channel_is_one_trigger() {
     let burst = |start| (0..12).map(move |channel| (channel, start + channel as u64, Up));
     let alarms: Vec<_> = burst(100).chain(burst(120)).collect();
     assert_eq!(triggers(RULE, &alarms), [(103, 0, 0b11), (123, 0, 0b11)]);
+}
+
+#[test]
+fn detectors_that_find_the_same_change_later_do_not_trigger_again() {
+    let mut coincidence = Coincidence::new(RULE).unwrap();
+    let alarms = [
+        (0, 100, 90),
+        (3, 101, 90),
+        (6, 150, 92),
+        (9, 151, 89),
+        (6, 200, 190),
+        (9, 201, 190),
+    ];
+    let raised = alarms
+        .map(|(channel, time, onset)| raise_since(onset, &mut coincidence, (channel, time, Up)));
+    let times = Vec::from_iter(raised.iter().flatten().map(|trigger| trigger.0));
+    assert_eq!(times, [101, 201]);
 }
 
 #[test]
@@ -157,13 +182,21 @@ fn false_triggers_come_as_often_as_asked() {
     ] {
         let rule = CoincidenceConfig::new(detectors, bands, needed, within * GAP);
         let config = Config::new(Threshold::FalseAlarmEvery(INTERVAL)).direction(direction);
-        let found = false_triggers(rule.step((bin * GAP).max(1)), config, ASKED as u64 * INTERVAL);
+        let found = false_triggers(
+            rule.step((bin * GAP).max(1)),
+            config,
+            ASKED as u64 * INTERVAL,
+        );
         std::println!(
             "| {needed} of {detectors} | {bands} | {within} | {bin} | {direction:?} | {found} |"
         );
         all.push(found);
     }
-    assert!(all.iter().all(|found| (ASKED / 2..=2 * ASKED).contains(found)), "{all:?}");
+    assert!(
+        all.iter()
+            .all(|found| (ASKED / 2..=2 * ASKED).contains(found)),
+        "{all:?}"
+    );
 }
 
 #[test]

@@ -69,6 +69,10 @@ impl<'a> Census<'a> {
 
     /// In the order listed, or else by name, so that it does not hang on which came first.
     pub fn layout(mut self) -> Result<Layout> {
+        ensure!(
+            !self.layout.detectors.is_empty(),
+            "no row names a channel: check the selection and `channels`"
+        );
         let Layout { detectors, bands } = &mut self.layout;
         for (names, listed) in [
             (detectors, &self.settings.detectors),

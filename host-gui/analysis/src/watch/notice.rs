@@ -106,8 +106,7 @@ impl Notice {
             Self::End(end) => Ok(end.found.finding(clock) + &end.place()),
             Self::Dead { dead, time } => Err(warning!(
                 "dead_channel",
-                "Channel {dead} seems dead: at {} it had been silent far longer than is usual. The \
-                 others are still watched.",
+                "Channel {dead} seems dead: at {} it had been silent far longer than is usual.",
                 clock.time(*time)
             )),
             Self::Revived { revived, time } => Err(warning!(
