@@ -6,6 +6,9 @@
 use evstat_core::stream::{Alarm, Direction, Transient};
 use serde::{Deserialize, Serialize};
 
+/// An end waits at least as long as the baseline takes for so many events.
+const QUIET_EVENTS: f64 = 30.0;
+
 #[derive(Clone, Copy, Default, Serialize, Deserialize)]
 pub(super) struct Memory {
     /// The latest rise and the latest fall.
@@ -49,20 +52,28 @@ impl Memory {
             none @ None => none.insert(latest),
             Some(ending) => ending,
         };
-        if latest.end > ending.end && latest.direction == ending.direction {
-            let excess = |part: &Transient| {
-                (part.rate_during - part.rate_before) * part.end.saturating_sub(part.onset) as f64
-            };
-            let length = latest.end.saturating_sub(ending.onset).max(1) as f64;
-            ending.rate_during =
-                (ending.rate_before + (excess(ending) + excess(&latest)) / length).max(0.0);
+        let length = |part: &Transient| part.end.saturating_sub(part.onset);
+        if latest.end > ending.end {
+            // One that is shorter than the pause before it is more likely a false alarm.
+            let pause = latest.onset.saturating_sub(ending.end);
+            if latest.direction != ending.direction || pause > length(&latest).max(within) {
+                return self.end();
+            }
+            let excess = [*ending, latest]
+                .map(|part| (part.rate_during - part.rate_before) * length(&part) as f64);
             ending.end = latest.end;
+            let mean_excess = (excess[0] + excess[1]) / length(ending).max(1) as f64;
+            ending.rate_during = (ending.rate_before + mean_excess).max(0.0);
         }
         let again = self.alarms[side(ending.direction)].filter(|again| again.onset >= ending.end);
-        let wait = within.max(ending.end.saturating_sub(ending.onset).saturating_mul(2));
+        let wait = (within.max(length(ending))).max((QUIET_EVENTS / ending.rate_before) as u64);
         if again.is_some() || now.saturating_sub(ending.end) <= wait {
             return None;
         }
+        self.end()
+    }
+
+    fn end(&mut self) -> Option<Transient> {
         self.triggered = None;
         self.ending.take()
     }
