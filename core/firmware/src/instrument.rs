@@ -12,8 +12,6 @@ use crate::board::{self, RING_LEN, TAKES_TABLES, TICKS_PER_SECOND};
 use crate::serial::Serial;
 
 const TICKS_PER_DAY: u64 = 86_400 * TICKS_PER_SECOND as u64;
-/// A logger that loses a frame can check again after at most so many inputs.
-const CHECKPOINT_EVERY: u32 = 4096;
 
 /// The detector until a host configures another.
 const DETECTOR: Detector =
@@ -44,7 +42,7 @@ impl Instrument {
         Self {
             detector: DETECTOR,
             device: Device::with_extension(Serial, board::NAME, TICKS_PER_SECOND, extras)
-                .checkpoint_every(CHECKPOINT_EVERY),
+                .checkpoint_every(board::CHECKPOINT_EVERY),
         }
     }
 

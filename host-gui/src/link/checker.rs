@@ -283,36 +283,6 @@ impl Checker {
         }
     }
 
-    fn expect_checkpoint(&mut self, checkpoint: Checkpoint, begins_run: bool) -> Result<()> {
-        if begins_run || self.run.is_none() {
-            let counted = if begins_run {
-                Status::default()
-            } else {
-                self.status
-            };
-            self.begin(checkpoint.hello.clone(), checkpoint.rule)?
-                .is_blind = true;
-            (self.status, self.was_restored) = (counted, begins_run);
-        }
-        self.settle(checkpoint.status);
-        self.arriving = Some(checkpoint);
-        Ok(())
-    }
-
-    fn resume(&mut self, checkpoint: &Checkpoint) -> Result<()> {
-        let outcome = &mut self.outcome;
-        outcome.checkpoints += 1;
-        if let Some(run) = &mut self.run
-            && run.resume(checkpoint, outcome)?
-        {
-            let before = outcome.differences.len();
-            outcome.differences.retain(|loss| !loss.can_be_mended);
-            outcome.mended_losses += before - outcome.differences.len();
-            self.has_unmended_loss = false;
-        }
-        Ok(())
-    }
-
     /// An instrument in the field may restart. A replay or a test is spoilt by it.
     fn reset(&mut self, frame: u16) {
         let source = self.outcome.hello.as_ref().map(|hello| hello.source);

@@ -176,8 +176,8 @@ impl Outcome {
             (self.resets, "time", "The device started anew", ""),
             (
                 self.mended_losses,
-                "time",
-                "Frames were lost",
+                "place",
+                "Frames were lost in",
                 ", and the check resumed at a checkpoint",
             ),
             (

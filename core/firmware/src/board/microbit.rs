@@ -5,6 +5,8 @@ use super::{Irq, Register};
 pub const NAME: &str = "microbit (Cortex-M0)";
 pub const TICKS_PER_SECOND: u32 = 1_000_000;
 pub const QUEUE_LEN: usize = 32;
+/// Only on request, as the queue could not hold the events that come while one is sent.
+pub const CHECKPOINT_EVERY: u32 = 0;
 pub const RING_LEN: usize = 32;
 /// Enough for the evidence of two changes among 23 events, as many as the Crab's glitches.
 pub const SCRATCH_LEN: usize = 23 + evstat_core::changes::compact_scratch_len(23, 2);

@@ -5,6 +5,8 @@ use super::{Irq, Register};
 pub const NAME: &str = "mps2-an386 (Cortex-M4F)";
 pub const TICKS_PER_SECOND: u32 = 1_000_000;
 pub const QUEUE_LEN: usize = 1024;
+/// A logger that loses a frame can check again after at most so many inputs.
+pub const CHECKPOINT_EVERY: u32 = 4096;
 pub const RING_LEN: usize = 512;
 pub const SCRATCH_LEN: usize = 24 * 1024;
 pub const TAKES_TABLES: bool = true;

@@ -12,6 +12,9 @@ use crate::wire::{
     Status,
 };
 
+/// Gives each word of a state to its argument.
+type WriteWords<'a> = dyn Fn(&mut dyn FnMut(u64)) + 'a;
+
 impl<W: Write, X: Extension> Device<W, X> {
     /// Sends a checkpoint now, from which a host can check what follows.
     pub fn send_checkpoint<const N: usize, const C: usize>(
@@ -143,7 +146,7 @@ impl<W: Write, X: Extension> Device<W, X> {
 
     /// Sends what `save` would write, the words and their CRC-32, with no buffer of that size.
     #[inline(never)]
-    fn send_parts(&mut self, write_words: &dyn Fn(&mut dyn FnMut(u64))) {
+    fn send_parts(&mut self, write_words: &WriteWords) {
         let (mut part, mut sent, mut checksum) = (Vec::<u8, MAX_PART_LEN>::new(), 0, CRC.digest());
         let mut append = |bytes: &[u8], is_last: bool| {
             // Words fill a part exactly, so there is room.

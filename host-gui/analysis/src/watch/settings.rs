@@ -54,7 +54,7 @@ settings! {
         rules: Option<u32> = None => Field::new("Rules").value_name("1|2").between(1, 2)
             .automatic("2, or those of the state").suggesting(&["1", "2"]);
         /// Watch each value of this column on its own. A second column holds the energy band
-        channels: Vec<String> = Vec::new() => Field::new("Column of channels")
+        channels: Vec<String> = Vec::new() => Field::new("Channel column")
             .value_name("COLUMN[,COLUMN]").list().of_one_catalog();
         /// The names in the first column of `channels`; any other is refused
         detectors: Vec<String> = Vec::new() => Field::new("Detectors").value_name("NAME,...").list()

@@ -122,6 +122,12 @@ fn start(args: &Args, session: &mut Session) -> Result<Option<Setup>> {
         .test_source
         .map(|events| Session::test_source(&hello, events));
     let setup = Setup::new(config, test.unwrap_or(Source::Sensor));
-    session.configure(setup)?;
+    match session.configure(setup) {
+        // The greeting has taken the detector off its sensor.
+        Err(error) if session.checker.refusal().is_some() => {
+            bail!("{error}. Until it is set anew or reset, the device watches nothing")
+        }
+        other => other?,
+    }
     Ok(Some(setup))
 }

@@ -1,7 +1,10 @@
-//! Gathers a checkpoint from its parts.
+//! Gathers a checkpoint from its parts, and resumes the check at it.
 
+use anyhow::Result;
 use evstat_core::stream::CoincidenceConfig;
 use evstat_core::wire::{Hello, Status};
+
+use super::Checker;
 
 /// More than the state of the largest detector or coincidence.
 const LONGEST: usize = 1 << 16;
@@ -40,5 +43,41 @@ impl Checkpoint {
 
     pub fn is_whole(&self) -> bool {
         self.states.len() == self.rule.map_or(1, |rule| rule.channels() + 1)
+    }
+}
+
+impl Checker {
+    pub(super) fn expect_checkpoint(
+        &mut self,
+        checkpoint: Checkpoint,
+        begins_run: bool,
+    ) -> Result<()> {
+        if begins_run || self.run.is_none() {
+            let counted = if begins_run {
+                Status::default()
+            } else {
+                self.status
+            };
+            self.begin(checkpoint.hello.clone(), checkpoint.rule)?
+                .is_blind = true;
+            (self.status, self.was_restored) = (counted, begins_run);
+        }
+        self.settle(checkpoint.status);
+        self.arriving = Some(checkpoint);
+        Ok(())
+    }
+
+    pub(super) fn resume(&mut self, checkpoint: &Checkpoint) -> Result<()> {
+        let outcome = &mut self.outcome;
+        outcome.checkpoints += 1;
+        if let Some(run) = &mut self.run
+            && run.resume(checkpoint, outcome)?
+        {
+            let before = outcome.differences.len();
+            outcome.differences.retain(|loss| !loss.can_be_mended);
+            outcome.mended_losses += before - outcome.differences.len();
+            self.has_unmended_loss = false;
+        }
+        Ok(())
     }
 }

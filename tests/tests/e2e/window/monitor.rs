@@ -233,7 +233,7 @@ fn a_replay_takes_channels_and_the_settings_for_sensors_and_shows_ends() {
         ("False alarm every", "1e6"),
         ("Count in bins of", "1"),
         ("Dispersion", "1.5"),
-        ("Column of channels", "unit,band"),
+        ("Channel column", "unit,band"),
         ("Coincidence", "2"),
     ] {
         window.write(label, text);
