@@ -63,9 +63,9 @@ pub struct Detector<const N: usize = DEFAULT_CAPACITY> {
     pub(super) threshold: f64,
     /// Where a tracking baseline will begin next.
     pub(super) next_origin: Point,
+    pub(super) alarms: u64,
     /// The count from which a learned rate may give way to the known one.
     pub(super) settled_at: u64,
-    pub(super) alarms: u64,
     pub(super) hull_overflows: u64,
     pub(super) exact_evaluations: u64,
     /// The shortest bin so far, under rules that allow for it, or else the resolution.

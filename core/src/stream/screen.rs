@@ -155,7 +155,8 @@ fn scaled_expectation(ticks: u32, rate: u32) -> u32 {
 }
 
 /// For a short count, and its scaled expectation rounded down.
-#[inline(always)]
+#[cfg_attr(not(all(target_os = "none", target_abi = "eabi")), inline(always))]
+#[cfg_attr(all(target_os = "none", target_abi = "eabi"), inline(never))]
 fn integer_bound(side: Side, events: u32, expected: u32) -> Option<u32> {
     let count = events << FRACTION_BITS;
     let (gap, divisor) = match side {
