@@ -28,6 +28,7 @@ BLOCK = re.compile(r"^```(\w*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
 REAL = {
     "auger2010_69.dat": "sky/auger2010_69.dat",
     "coal.csv": "times/coal.csv",
+    "gamma_pulses.csv": "devices/gamma_pulses.csv",
     "glg_tte_n6_bn110721200_v00.fit": "times/grb110721a_gbm_n6.fit",
     "glitch.db": "times/atnf_glitch.db",
     "scedc_1932_2010_m38.txt": "earthquakes/scedc_1932_2010_m38.txt",

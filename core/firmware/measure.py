@@ -55,7 +55,9 @@ def detector_figures(board: str, images: Path) -> list[Figure]:
     if alarms < 20:
         raise SystemExit("The detector missed changes, so the worst cases lack alarms.")
     per_tick = known / known_ticks
-    steady, bursts, drift, new_rate, digest = (ticks * per_tick for ticks in worst_ticks)
+    steady, bursts, drift, new_rate, digest = (
+        ticks * per_tick for ticks in worst_ticks
+    )
     an_event, a_bin, a_digest = WORST_INSTRUCTIONS[board]
     mean = total * per_tick / events
     return [

@@ -27,6 +27,7 @@ pub mod simulate;
 pub mod sky;
 pub mod spacetime;
 pub mod stream;
+pub mod tuning;
 pub mod wire;
 
 mod error;

@@ -37,6 +37,7 @@ mod screen;
 mod tests;
 mod timer;
 
+pub(crate) use calibration::rises_over_falls;
 pub use channels::Channels;
 pub use coincidence::{Coincidence, CoincidenceConfig, Trigger};
 pub use config::{Baseline, Config, Direction, Rules, Threshold};

@@ -9,6 +9,7 @@ mod power;
 mod print;
 mod progress;
 mod simulate;
+mod tune;
 mod watch;
 
 use std::io::{ErrorKind, Write as _};
@@ -35,6 +36,7 @@ struct Cli {
 #[derive(Subcommand)]
 enum Command {
     Watch(crate::command::watch::Args),
+    Tune(crate::command::tune::Args),
     Crosscheck(crate::command::crosscheck::Args),
     Simulate(simulate::Args),
     Power(power::Args),
@@ -111,6 +113,7 @@ fn parse(definition: clap::Command) -> ArgMatches {
 fn run(cli: Cli, window: clap::Command) -> anyhow::Result<()> {
     match cli.command {
         Command::Watch(args) => watch::run(args),
+        Command::Tune(args) => tune::run(&args),
         Command::Crosscheck(args) => crosscheck::run(&args),
         Command::Simulate(args) => simulate::run(args),
         Command::Power(args) => power::run(args),

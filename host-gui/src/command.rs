@@ -9,6 +9,7 @@ pub mod in_memory;
 pub mod input;
 pub mod plot;
 pub mod question;
+pub mod tune;
 pub mod watch;
 
 use std::collections::BTreeMap;

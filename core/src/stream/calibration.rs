@@ -79,6 +79,13 @@ pub(super) fn threshold(
     f64::from_bits(threshold.to_bits() - (u64::from(ONE.ilog2()) << 52))
 }
 
+/// How many more false alarms are rises than falls at one threshold, with so many events in a step.
+pub(crate) fn rises_over_falls(events: f64) -> f64 {
+    let [rises, falls] =
+        [Direction::Up, Direction::Down].map(|way| threshold(way, ln(events), 1 << 20, 1, 1.0));
+    libm::exp(rises - falls)
+}
+
 /// The logarithm of a positive number in fixed point, to within 0.01.
 #[inline(always)]
 pub(super) fn ln(value: f64) -> i32 {

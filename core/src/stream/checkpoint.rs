@@ -231,7 +231,7 @@ impl<const N: usize> Detector<N> {
         let (Path { now, known, .. }, excursion) = (detector.path, detector.excursion);
         let is_away = excursion.phase == Phase::Away;
         let baseline = if is_away { excursion.baseline } else { now };
-        let counts = [now, excursion.baseline, excursion.longest].map(|point| point.count);
+        let counts = [now, excursion.baseline, excursion.level].map(|point| point.count);
         let sound = (may_be_known || !(known || excursion.known))
             && !(known && is_away)
             && detector.events < MAX_EVENTS

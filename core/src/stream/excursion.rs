@@ -22,8 +22,8 @@ pub(super) struct Excursion {
     pub side: Side,
     /// Whether the baseline was the known rate.
     pub known: bool,
-    /// The longest of the levels that have ended.
-    pub longest: Point,
+    /// The latest level that has ended, and was no mere spike on the one before.
+    pub level: Point,
     /// The baseline's path up to the onset, and its events a tick.
     pub baseline: Point,
     pub rate: f64,
@@ -46,7 +46,7 @@ impl Excursion {
         known: false,
         baseline: Point::ORIGIN,
         rate: 0.0,
-        longest: Point::ORIGIN,
+        level: Point::ORIGIN,
         passed: Point::ORIGIN,
         onset: 0,
         end: 0,
@@ -54,19 +54,22 @@ impl Excursion {
         patience: 0,
     };
 
+    /// Tells whether it was a mere spike.
     #[inline(never)]
-    pub fn end_level(&mut self, level: Point) {
+    pub fn end_level(&mut self, level: Point) -> bool {
         self.passed = self.passed.plus(level);
-        if level.exposure >= self.longest.exposure {
-            self.longest = level;
+        let is_spike = level.exposure < self.level.exposure / 4;
+        if !is_spike {
+            self.level = level;
         }
+        is_spike
     }
 
     /// Whether the rate has been back for as long as it stayed at one level. A slow decay is
     /// like the baseline only for a shorter while.
     pub fn is_over(&self, tick: u64) -> bool {
         self.phase == Phase::Back
-            && tick.saturating_sub(self.end) >= self.longest.exposure.max(self.patience)
+            && tick.saturating_sub(self.end) >= self.level.exposure.max(self.patience)
     }
 
     pub const fn summary(&self) -> Summary {

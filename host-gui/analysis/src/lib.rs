@@ -61,6 +61,8 @@ pub mod terminal;
 #[doc(hidden)]
 pub mod timeline;
 #[doc(hidden)]
+pub mod tune;
+#[doc(hidden)]
 pub mod verdict;
 #[doc(hidden)]
 pub mod watch;

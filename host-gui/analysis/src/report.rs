@@ -51,6 +51,8 @@ pub enum Block {
     /// The answer in plain sentences.
     Finding(String),
     Paragraph(String),
+    /// Text to be copied as it is.
+    Code(String),
     Table(Grid),
 }
 
@@ -152,6 +154,10 @@ impl Report {
         self.blocks.push(Block::Paragraph(text.into()));
     }
 
+    pub fn code(&mut self, text: impl Into<String>) {
+        self.blocks.push(Block::Code(text.into()));
+    }
+
     pub fn finding(&mut self, text: impl Into<String>) {
         self.blocks.push(Block::Finding(text.into()));
     }
@@ -209,6 +215,7 @@ impl Report {
             Block::Heading(text) => Block::Heading(spell(text)),
             Block::Finding(text) => Block::Finding(spell(text)),
             Block::Paragraph(text) => Block::Paragraph(spell(text)),
+            Block::Code(text) => Block::Code(text.clone()),
             Block::Table(grid) => Block::Table(grid.map(spell)),
         };
         let mut spelled = Self {
@@ -235,14 +242,15 @@ impl Report {
                 "value": remedy.and_then(|remedy| remedy.value),
             })
         };
+        let texts = Vec::from_iter(self.warnings.iter().map(Warning::text));
         let mut envelope = json!({
-                   "schema": SCHEMA,
-                   "catalog": self.catalog,
-                   "warnings": Vec::from_iter(self.warnings.iter().map(Warning::text)),
-        "warning_codes": Vec::from_iter(self.warnings.iter().map(detail)),
-                   "settings": self.settings,
-                   "seed": self.seed,
-               });
+            "schema": SCHEMA,
+            "catalog": self.catalog,
+            "warnings": texts,
+            "warning_codes": Vec::from_iter(self.warnings.iter().map(detail)),
+            "settings": self.settings,
+            "seed": self.seed,
+        });
         for (name, section) in &self.sections {
             envelope[name] = section.clone();
         }

@@ -26,7 +26,7 @@ pub fn page(report: &Report, catalog: &Catalog, command: &str) -> Result<String>
             }
             Block::Finding(text) if lead.is_empty() => lead = paragraph("verdict", text),
             Block::Finding(text) => details += &paragraph("finding", text),
-            Block::Paragraph(text) => details += &paragraph("note", text),
+            Block::Paragraph(text) | Block::Code(text) => details += &paragraph("note", text),
             Block::Table(grid) => details += &table(grid),
         }
     }

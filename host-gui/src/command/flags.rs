@@ -49,6 +49,16 @@ impl<S: Settings + Default> clap::FromArgMatches for Flags<S> {
     }
 }
 
+/// The words that give a setting one value.
+pub fn words(field: &Field, value: &str) -> Vec<String> {
+    let flag = format!("--{}", field.key());
+    match field.kind {
+        Kind::Switch => vec![flag],
+        _ if value.starts_with('-') => vec![format!("{flag}={value}")],
+        _ => vec![flag, value.into()],
+    }
+}
+
 /// A flag for each of the settings, whose values are the defaults.
 pub fn arguments(settings: &dyn Settings) -> Vec<Arg> {
     let shared: std::sync::Arc<dyn Settings> = settings.duplicate().into();

@@ -99,13 +99,8 @@ impl Form {
     pub fn words(&self, fields: &[Field]) -> Vec<String> {
         let mut words = Vec::new();
         for field in fields {
-            let flag = format!("--{}", field.key());
             for value in self.lines(field) {
-                match field.kind {
-                    Kind::Switch => words.push(flag.clone()),
-                    _ if value.starts_with('-') => words.push(format!("{flag}={value}")),
-                    _ => words.extend([flag.clone(), value.into()]),
-                }
+                words.extend(crate::command::flags::words(field, value));
             }
         }
         words

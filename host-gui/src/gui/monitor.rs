@@ -47,7 +47,7 @@ const LINES: [[&str; 4]; 2] = [
 ];
 
 pub struct Monitor {
-    tabs: [Tab; 4],
+    tabs: [Tab; 5],
     mode: Mode,
     uses_program: bool,
     capture: PathBox,
@@ -155,8 +155,8 @@ impl Monitor {
             }
         });
         let mut starts = match self.mode {
-            Mode::Replay => {
-                let is_first = self.tabs[Mode::Replay as usize].slot.was_never_run();
+            Mode::Replay | Mode::Tune => {
+                let is_first = self.tabs[self.mode as usize].slot.was_never_run();
                 self.words(opened, stored).is_ok()
                     && (action(ui, "Run", true).clicked() || is_first)
             }
@@ -243,7 +243,7 @@ impl Monitor {
         let table = opened.map(|opened| Arc::downgrade(&opened.catalog.table));
         if let Some(table) = table.filter(|table| !table.ptr_eq(&self.table)) {
             self.table = table;
-            for mode in [Mode::Replay, Mode::Check] {
+            for mode in [Mode::Replay, Mode::Tune, Mode::Check] {
                 self.tabs[mode as usize] = Tab::new(mode);
             }
         }
@@ -305,6 +305,7 @@ fn answer(
     };
     let report = match (order, catalog.as_deref()) {
         (Order::Crosscheck(args), catalog) => work::check(&args, catalog, controls),
+        (Order::Tune(args), catalog) => work::tune(&args, catalog),
         (Order::Watch(args), Some(catalog)) => work::replay(&args, catalog, controls),
         (Order::Watch(args), None) => work::follow(&args, controls, |report| {
             if let Ok(mut latest) = controls.1.latest.lock() {

@@ -166,6 +166,7 @@ fn block(ui: &mut Ui, index: usize, block: &Block) -> Option<Content> {
         Block::Heading(text) => ui.weak(text),
         Block::Finding(text) => ui.strong(text),
         Block::Paragraph(text) => ui.label(text),
+        Block::Code(text) => ui.monospace(text),
         Block::Table(grid) => {
             ScrollArea::horizontal()
                 .id_salt(index)

@@ -52,22 +52,26 @@ fn events_alarm_as_often_as_asked() {
     }
 }
 
+/// The ratios promised for 1e3 events between alarms. Under 100 steps it may be more cautious.
+fn allowed(per_step: f64) -> std::ops::RangeInclusive<f64> {
+    0.5..=if per_step <= 10.0 { 2.0 } else { f64::INFINITY }
+}
+
 #[test]
-fn a_coarse_clock_alarms_no_more_often() {
+fn a_coarse_clock_alarms_about_as_often_as_asked() {
     for per_step in [0.1, 1.0, 8.0, 64.0] {
         for config in configs(1e3) {
             let ratio = ratio_for_events(config, 1e3, (per_step * GAP) as u64);
-            assert!(ratio >= 0.75, "{ratio} at {per_step} a step for {config:?}");
             assert!(
-                per_step > 0.1 || ratio.is_finite(),
-                "{config:?} never alarms"
+                allowed(per_step).contains(&ratio),
+                "{ratio} at {per_step} a step for {config:?}"
             );
         }
     }
 }
 
 #[test]
-fn binned_counts_alarm_no_more_often() {
+fn binned_counts_alarm_about_as_often_as_asked() {
     for per_bin in [0.03, 0.1, 1.0, 8.0, 64.0] {
         for config in configs(1e3) {
             let mut detector: Detector = Detector::new(config).unwrap();
@@ -78,11 +82,30 @@ fn binned_counts_alarm_no_more_often() {
                 .zip(Poisson::new(per_bin).unwrap().sample_iter(random))
                 .filter_map(|(bin, count)| detector.counts(bin * width, count as _).unwrap());
             let ratio = ALARMS / alarms.count() as f64;
-            assert!(ratio >= 0.75, "{ratio} at {per_bin} a bin for {config:?}");
             assert!(
-                per_bin > 0.1 || ratio.is_finite(),
-                "{config:?} never alarms"
+                allowed(per_bin).contains(&ratio),
+                "{ratio} at {per_bin} a bin for {config:?}"
             );
         }
     }
+}
+
+#[test]
+fn a_least_ratio_allows_for_a_known_rate_that_is_2_percent_low() {
+    let config = Config::new(Threshold::Raw(18.0)).baseline(Baseline::Known { rate: 8.0 / 1.02 });
+    let [bare, wary] = [config, config.min_ratio(1.1)].map(|config| {
+        let mut detector: Detector = Detector::new(config).unwrap();
+        let counts = Poisson::new(8.0)
+            .unwrap()
+            .sample_iter(Xoshiro256PlusPlus::seed_from_u64(1));
+        // A day of 16 ms bins, from firmware that goes back to its rate after each alarm.
+        for (bin, count) in (1..=5_400_000).zip(counts) {
+            if detector.counts(bin, count as _).unwrap().is_some() {
+                detector.set_rate(8.0 / 1.02).unwrap();
+            }
+        }
+        detector.status().alarms
+    });
+    println!("| LowBackground | {bare} | --min-ratio 1.1 | {wary} |");
+    assert!(bare > 300 && wary <= 12, "{bare} {wary}");
 }

@@ -25,6 +25,7 @@ mod selection;
 mod simulate;
 mod sky;
 mod stable;
+mod tune;
 mod watch;
 #[cfg(feature = "window")]
 mod window;

@@ -1,6 +1,6 @@
 //! What a release wrote, every later one must read or match. See `fixtures/stable/README.md`.
 
-use evstat_core::stream::{Config, Detector, Threshold};
+use evstat_core::stream::{Config, Detector, Rules, Threshold};
 use evstat_tests::{command, evstat_with_input, number};
 use serde_json::Value;
 
@@ -24,7 +24,7 @@ fn event_lines() -> Vec<String> {
 fn a_stored_checkpoint_carries_on_as_a_detector_that_never_stopped() {
     let bytes = std::fs::read(fixture("detector.checkpoint")).unwrap();
     let mut restored = <Detector>::restore(&bytes).unwrap();
-    let config = Config::new(Threshold::Raw(10.0));
+    let config = Config::new(Threshold::Raw(10.0)).rules(Rules::V1);
     assert_eq!(restored.config(), config);
     assert_eq!(restored.status().events, SEEN as u64);
 
@@ -52,7 +52,10 @@ fn a_stored_watch_carries_on_as_one_that_never_stopped() {
         let arguments = [&["watch", "-", "--json", "--time-unit", "s"], flags].concat();
         evstat_with_input(&arguments, lines.concat())
     };
-    let whole = watch(&["--resolution", "1ms", "--threshold", "10"], &lines);
+    let whole = watch(
+        &["--resolution", "1ms", "--threshold", "10", "--rules", "1"],
+        &lines,
+    );
     assert_eq!(whole.text().lines().count(), 2);
     let resumed = watch(&["--state", &state], &lines[SEEN..]);
     assert_eq!(resumed.text(), whole.text());

@@ -15,8 +15,8 @@ pub(super) fn write_excursion(excursion: &Excursion, write: &mut dyn FnMut(u64))
         excursion.known.into(),
         excursion.baseline.exposure,
         excursion.baseline.count,
-        excursion.longest.exposure,
-        excursion.longest.count,
+        excursion.level.exposure,
+        excursion.level.count,
         excursion.lasting,
         excursion.patience,
     ];
@@ -130,7 +130,7 @@ impl Words<'_> {
             },
             known: self.flag()?,
             baseline: self.point()?,
-            longest: self.point()?,
+            level: self.point()?,
             lasting: self.next()?,
             patience: self.next()?,
         })

@@ -62,13 +62,16 @@ impl<const N: usize> Detector<N> {
             self.excursion.phase == Phase::Away && level.exposure < self.excursion.lasting;
         if is_away && may_return {
             let rate = self.excursion.rate;
-            let has_returned = if let Some(misfit) = after.misfit(rate, Some(side)) {
+            let beyond = after.misfit(rate, Some(side));
+            let misfit = beyond.or_else(|| after.misfit(rate, None)).unwrap_or(0.0);
+            // The baseline explains the stretch that much better than the level does.
+            let is_like_baseline = !below(statistic, least + misfit);
+            let has_returned = if beyond.is_some() {
                 // Far past the baseline is a change of its own, from the level if that is longer.
                 is_away = below(misfit, self.threshold) || level.exposure <= after.exposure;
-                is_away
+                is_away && (is_like_baseline || !below(statistic, self.threshold))
             } else {
-                let misfit = after.misfit(rate, None).unwrap_or(0.0);
-                below(misfit, least) && !below(statistic, least + misfit)
+                is_like_baseline && below(misfit, least)
             };
             if has_returned {
                 self.excursion.end_level(level);
@@ -92,11 +95,7 @@ impl<const N: usize> Detector<N> {
             exposure: self.ticks_in(after.exposure),
             ..after
         };
-        let ends_spike =
-            is_away && may_return && level.exposure < self.excursion.longest.exposure / 4;
-        if ends_spike {
-            self.excursion.end_level(level);
-        }
+        let ends_spike = is_away && self.excursion.end_level(level) && may_return;
         if ends_spike || self.only_seemed_back(side, change) {
             self.go_away_again(change.tick, after);
             return true;
@@ -117,9 +116,7 @@ impl<const N: usize> Detector<N> {
             // The events that raised the alarm are left out, as they were picked for being odd.
             self.restart(false);
         } else {
-            if is_away {
-                self.excursion.end_level(level);
-            } else {
+            if !is_away {
                 self.leave_baseline(side, &change, rate_before, after.exposure);
             }
             self.begin_path(false, &Point::ORIGIN, change.tick, &after);
@@ -139,7 +136,7 @@ impl<const N: usize> Detector<N> {
         let since = self.last_tick - change.tick;
         excursion.phase == Phase::Back
             && !excursion.is_over(self.last_tick)
-            && (side == excursion.side || since < excursion.longest.exposure)
+            && (side == excursion.side || since < excursion.level.exposure)
             && change.tick.saturating_sub(excursion.end) < since.max(excursion.patience / 4)
     }
 
@@ -179,10 +176,10 @@ impl<const N: usize> Detector<N> {
         self.begin_path(self.excursion.known, &baseline, tick, &after);
     }
 
-    /// Takes up the excursion's longest level again, so that the present one is judged against it.
+    /// Takes up the excursion's latest level again, so that the present one is judged against it.
     fn go_away_again(&mut self, tick: u64, after: Point) {
         let excursion = &mut self.excursion;
-        let level = core::mem::replace(&mut excursion.longest, Point::ORIGIN);
+        let level = core::mem::replace(&mut excursion.level, Point::ORIGIN);
         (excursion.phase, excursion.passed) = (Phase::Away, excursion.passed.since(level));
         // A tracking baseline may have moved on since it was put by.
         if !excursion.known {

@@ -76,6 +76,11 @@ impl Trace {
             self.start = begin;
         }
         let statistic = detector.statistic();
+        // In a transient the status gives the present level, and the baseline waits.
+        let baseline = match self.stretches.last() {
+            Some(last) if after.in_transient => last.baseline,
+            _ => after.rate,
+        };
         self.add(Stretch {
             end,
             live_ticks: live_until.saturating_sub(begin),
@@ -84,7 +89,7 @@ impl Trace {
             statistic,
             // An alarm begins a new baseline, which may have another threshold.
             threshold: if alarm.is_some() { before } else { after }.threshold,
-            baseline: after.rate,
+            baseline,
             inputs: 1,
         });
     }

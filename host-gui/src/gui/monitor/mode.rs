@@ -5,7 +5,7 @@ use evstat_catalog::Role;
 use evstat_catalog::setting::{Field, Settings as _};
 
 use crate::command::crosscheck::{self, Scope};
-use crate::command::{FIELDS, watch};
+use crate::command::{FIELDS, tune, watch};
 use crate::gui::form::{self, Form};
 use crate::gui::opened::Opened;
 use crate::gui::slot::Slot;
@@ -13,12 +13,14 @@ use crate::gui::slot::Slot;
 /// Work that is ready to run.
 pub enum Order {
     Watch(watch::Args),
+    Tune(tune::Args),
     Crosscheck(crosscheck::Args),
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Mode {
     Replay,
+    Tune,
     Check,
     Follow,
     Capture,
@@ -46,11 +48,18 @@ const BATCH: &[&str] = &["no_batch", "exposure", "seed"];
 const DEVICE: &[&str] = &["test_source", "record", "baud", "timeout"];
 
 impl Mode {
-    pub const ALL: [Self; 4] = [Self::Replay, Self::Check, Self::Follow, Self::Capture];
+    pub const ALL: [Self; 5] = [
+        Self::Replay,
+        Self::Tune,
+        Self::Check,
+        Self::Follow,
+        Self::Capture,
+    ];
 
     pub fn title(self) -> &'static str {
         match self {
             Self::Replay => "Replay",
+            Self::Tune => "Tune",
             Self::Check => "Check a device",
             Self::Follow => "Follow a device",
             Self::Capture => "Read a capture",
@@ -61,6 +70,9 @@ impl Mode {
         match self {
             Self::Replay => {
                 "Runs the catalog through the detector, which raises an alarm as soon as the rate changes"
+            }
+            Self::Tune => {
+                "Takes the catalog as a quiet log of a sensor, and finds the detector's settings for it"
             }
             Self::Check => {
                 "Sends the catalog to a device, or has it simulate test events, and compares its results with this computer's, bit for bit"
@@ -90,6 +102,7 @@ impl Mode {
     fn command(self) -> &'static str {
         match self {
             Self::Replay | Self::Follow => "watch",
+            Self::Tune => "tune",
             Self::Check | Self::Capture => "crosscheck",
         }
     }
@@ -108,6 +121,7 @@ impl Tab {
     pub fn new(mode: Mode) -> Self {
         let names: &[&[&str]] = match mode {
             Mode::Replay => &[DETECTOR, COUNTS, ENDS, SENSOR, CHANNELS],
+            Mode::Tune => &[DETECTOR, COUNTS],
             Mode::Check => &[DEVICE, DETECTOR, COUNTS, SENSOR, CHANNELS, BATCH],
             Mode::Follow => &[DEVICE, DETECTOR, ENDS, SENSOR],
             Mode::Capture => &[],
@@ -128,7 +142,7 @@ impl Tab {
 
     pub fn takes_catalog(&self) -> bool {
         match self.mode {
-            Mode::Replay => true,
+            Mode::Replay | Mode::Tune => true,
             Mode::Check => self.form.get("test_source").trim().is_empty(),
             Mode::Follow | Mode::Capture => false,
         }
@@ -137,7 +151,7 @@ impl Tab {
     /// The typed settings of the command line that [`words`](Self::words) gives.
     pub fn order(&self, opened: Option<&Opened>, (name, value): (&str, String)) -> Result<Order> {
         let (mut given, mut fields) = (self.form.only(&self.fields), self.fields.clone());
-        if self.mode != Mode::Replay {
+        if !matches!(self.mode, Mode::Replay | Mode::Tune) {
             given.set(name, value);
             fields.extend(FIELDS.get(name).cloned());
         }
@@ -154,6 +168,14 @@ impl Tab {
                 given.fill(&mut *args.device)?;
                 given.fill(&mut *args.continuity)?;
                 Order::Watch(args)
+            }
+            Mode::Tune => {
+                let mut args = tune::Args {
+                    input,
+                    ..Default::default()
+                };
+                given.fill(&mut *args.detector)?;
+                Order::Tune(args)
             }
             Mode::Check | Mode::Capture => {
                 let mut args = crosscheck::Args {
@@ -178,13 +200,16 @@ impl Tab {
         let mut words = vec![self.mode.command().to_owned()];
         match (self.mode, opened) {
             _ if !self.takes_catalog() => {}
-            (Mode::Replay, Some(opened)) if opened.catalog.values(Role::Time).is_none() => {
+            (Mode::Replay | Mode::Tune, Some(opened))
+                if opened.catalog.values(Role::Time).is_none() =>
+            {
                 return Err("A replay needs times, which the catalog lacks.");
             }
             (_, Some(opened)) => words.extend(opened.choice.words()),
             (Mode::Replay, None) => {
                 return Err("Open a catalog to replay it, or choose a device or a capture above.");
             }
+            (Mode::Tune, None) => return Err("Open a quiet log of the sensor."),
             (_, None) => {
                 return Err(
                     "Open a catalog to send, or give a number of test events in the settings.",
@@ -192,7 +217,7 @@ impl Tab {
             }
         }
         match self.mode {
-            Mode::Replay => {}
+            Mode::Replay | Mode::Tune => {}
             Mode::Capture if value.is_empty() => return Err("Give the path of a capture."),
             _ if value.is_empty() => {
                 return Err("Name the device's port or a program, and press Connect.");

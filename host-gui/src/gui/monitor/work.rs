@@ -157,6 +157,12 @@ fn add_ends(report: &mut Report, ends: &[InChannels<End>], clock: Clock) -> Resu
     report.section("ends", &ends)
 }
 
+pub fn tune(args: &crate::command::tune::Args, catalog: Option<&Catalog>) -> Result<Report> {
+    let mut report = new_report();
+    args.tune(catalog, &mut report)?;
+    Ok(report)
+}
+
 pub fn check(
     args: &crosscheck::Args,
     catalog: Option<&Catalog>,

@@ -30,9 +30,9 @@ fn stamps(times: &[f64], decimals: usize, shift: u64) -> String {
     times.iter().map(line).collect()
 }
 
-/// A burst whose waits are shorter than the distance between doubles at Unix times.
+/// Bursts whose waits are shorter than the distance between doubles at Unix times.
 fn fast_burst() -> Vec<f64> {
-    poisson(&[(1e6, 400), (2e7, 400), (1e6, 400)])
+    poisson(&[(1e6, 400), (2e7, 400), (1e6, 400), (2e7, 100)])
 }
 
 pub fn fast_burst_in_nanoseconds(shift: u64) -> String {
@@ -117,7 +117,8 @@ fn a_released_state_knows_its_rows_though_it_lacks_their_last_digits() {
     let resumed = format!("{flags} --state {}", state.display());
     let resumed = evstat(&arguments(&events, &resumed));
     assert_says(&resumed.stderr, &["Passed over 105 rows"]);
-    assert_eq!(resumed.text(), evstat(&arguments(&events, flags)).text());
+    let whole = evstat(&arguments(&events, &format!("{flags} --rules 1")));
+    assert_eq!(resumed.text(), whole.text());
 }
 
 #[test]

@@ -79,6 +79,21 @@ fn is_running(pid: &str) -> bool {
 }
 
 #[test]
+fn a_tuning_shows_the_settings_of_the_copied_command() {
+    let mut window = monitor("Tune");
+    window.assert_says(&["Open a quiet log"]);
+    let path = window.file("log.csv", crate::tune::Sensor::Afterpulses.log(20_000.0, 1));
+    window.open(&path);
+    window.click("Monitor");
+    let arguments = window.copied_arguments();
+    let mut arguments: Vec<_> = arguments.iter().map(String::as_str).collect();
+    arguments.push("--json");
+    let printed = evstat(&arguments).json();
+    let code = printed["tune"]["c"].as_str().unwrap();
+    assert!(code.contains(".hold_off") && window.labels().iter().any(|label| label == code));
+}
+
+#[test]
 fn a_replay_shows_the_alarms_of_the_copied_command() {
     let mut window = monitor("Replay");
     window.assert_says(&["Open a catalog"]);
