@@ -31,6 +31,25 @@ pub enum Role {
     Size,
     /// Names the event.
     Id,
+    /// The number of events in a row that is a bin.
+    Counts,
+    /// The date of the time. This role and those after it only name columns, and their values
+    /// are part of [`Time`](Self::Time).
+    Date,
+    /// The time of day.
+    Clock,
+    /// The year of the date.
+    Year,
+    /// The month of the date.
+    Month,
+    /// The day of the month, or of the year if there is no month.
+    Day,
+    /// The hour of the time of day.
+    Hour,
+    /// The minute of the time of day.
+    Minute,
+    /// The second of the time of day.
+    Second,
 }
 
 /// The keys of the columns that name a pulsar.
@@ -38,7 +57,7 @@ const PULSAR_NAMES: &str = "pulsar psr psrname pulsarname";
 
 impl Role {
     #[doc(hidden)]
-    pub const ALL: [Self; 12] = [
+    pub const ALL: [Self; 13] = [
         Self::Time,
         Self::Latitude,
         Self::Longitude,
@@ -51,6 +70,20 @@ impl Role {
         Self::Energy,
         Self::Size,
         Self::Id,
+        Self::Counts,
+    ];
+
+    /// The roles that name a part of the time.
+    #[doc(hidden)]
+    pub const TIME_PARTS: [Self; 8] = [
+        Self::Date,
+        Self::Clock,
+        Self::Year,
+        Self::Month,
+        Self::Day,
+        Self::Hour,
+        Self::Minute,
+        Self::Second,
     ];
 
     /// The keys of the role's usual column names. The first is the role's own name.
@@ -76,6 +109,15 @@ impl Role {
             Self::Energy => "energy e",
             Self::Size => "size glitchsize dnunu dnunu1e9 \u{3b4}\u{3bd}\u{3bd}",
             Self::Id => "id eventid evid",
+            Self::Counts => "counts",
+            Self::Date => "date",
+            Self::Clock => "clock",
+            Self::Year => "year",
+            Self::Month => "month",
+            Self::Day => "day",
+            Self::Hour => "hour",
+            Self::Minute => "minute",
+            Self::Second => "second",
         }
     }
 
@@ -104,6 +146,9 @@ impl Role {
 
     /// How usual this name is for the role: 0 for the role's own, none for a stranger.
     pub(super) fn rank(self, name: &str) -> Option<usize> {
+        if self == Self::Counts {
+            return None;
+        }
         let position = |key: String| self.keys().split(' ').position(|known| known == key);
         position(key(name)).or_else(|| position(key(split_unit(name).0)))
     }
@@ -119,14 +164,11 @@ impl FromStr for Role {
     type Err = String;
 
     fn from_str(name: &str) -> Result<Self, String> {
-        let role = Self::ALL
-            .into_iter()
-            .find(|role| role.to_string().eq_ignore_ascii_case(name));
+        let all = || Self::ALL.into_iter().chain(Self::TIME_PARTS);
+        let role = all().find(|role| role.to_string().eq_ignore_ascii_case(name));
         role.ok_or_else(|| {
-            format!(
-                "the roles are {}",
-                Self::ALL.map(|role| role.to_string()).join(", ")
-            )
+            let names = Vec::from_iter(all().map(|role| role.to_string()));
+            format!("the roles are {}", names.join(", "))
         })
     }
 }
