@@ -23,6 +23,7 @@ mod assignment;
 mod bounds;
 mod catalog;
 mod cell;
+mod channels;
 mod checks;
 mod columns;
 mod condition;

@@ -4,6 +4,7 @@ use std::borrow::Cow;
 
 use anyhow::{Result, anyhow};
 
+use super::channels::Channels;
 use super::reading::Skipped;
 use super::timescale::{self, TimeScale};
 use super::{Bounds, Role, roles, spelling};
@@ -27,6 +28,12 @@ pub struct Table {
     pub time_origin: Option<f64>,
     /// The step of the clock, if the file states it.
     pub time_step: Option<f64>,
+    /// The time of the trigger, in the unit of the time column, if the file states it.
+    pub trigger: Option<f64>,
+    /// The detector's name, if the file states it.
+    pub detector: Option<String>,
+    /// The energies of the detector's channels, if the file or its mission fixes them.
+    pub channels: Option<Channels>,
     /// Whether the format implies that a comma in a number is the decimal mark.
     pub decimal_comma: bool,
     /// Sentences for the user: credit, and what was skipped or assumed.

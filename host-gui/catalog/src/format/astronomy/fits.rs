@@ -3,6 +3,7 @@
 //! The fitsrs crate is not used: as of 0.4 it applies no TSCAL or TZERO, on which Fermi's times
 //! rest, and hands over an ASCII table as bytes. What it would save is the parsing of cards.
 
+mod detector;
 mod fields;
 mod header;
 mod time;
@@ -42,7 +43,7 @@ pub fn read(bytes: &[u8], reading: &mut Reading) -> Result<Table> {
     Ok(table)
 }
 
-/// The only table of events, or else the only one that is not of good times.
+/// The only table of events, or else the only one that is not of good times or of channels.
 fn evident(tables: &[&Hdu<'_>]) -> Option<usize> {
     let only = |test: fn(&Hdu<'_>) -> bool| {
         let mut found = (0..tables.len()).filter(|&index| test(tables[index]));
@@ -50,6 +51,7 @@ fn evident(tables: &[&Hdu<'_>]) -> Option<usize> {
     };
     only(|hdu| hdu.name() == "EVENTS" || hdu.says("HDUCLAS1", "EVENTS"))
         .or_else(|| only(|hdu| !window::holds_intervals(hdu)))
+        .or_else(|| only(|hdu| !window::holds_intervals(hdu) && !detector::holds_bounds(hdu)))
 }
 
 fn table(units: &[Hdu<'_>], hdu: &Hdu<'_>) -> Result<Table> {
@@ -82,6 +84,7 @@ fn table(units: &[Hdu<'_>], hdu: &Hdu<'_>) -> Result<Table> {
                 let step = keywords.moment("TIMEDEL").ok().flatten();
                 table.time_step = step.map(|step| step * (axis.keyword_seconds / axis.seconds));
                 table.notes.extend(note);
+                table.trigger = axis.trigger(keywords);
             }
             (axis.unit, Cells::Numbers(axis.times))
         } else {
@@ -98,6 +101,8 @@ fn table(units: &[Hdu<'_>], hdu: &Hdu<'_>) -> Result<Table> {
             cells,
         });
     }
+    table.detector = detector::name(keywords);
+    table.channels = detector::channels(units, keywords, &table.columns);
     let descriptor = |field: &fields::Field<'_>| field.text("TUCD").unwrap_or_default();
     let descriptors: Vec<_> = fields.iter().map(descriptor).collect();
     ucd::assign_roles(&mut table.columns, &descriptors);

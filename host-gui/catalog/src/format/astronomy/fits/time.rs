@@ -150,6 +150,13 @@ impl Axis {
             note,
         })
     }
+
+    /// TRIGTIME on this axis. It counts from the origin, so TIMEZERO is not added.
+    pub fn trigger(&self, keywords: Keywords<'_>) -> Option<f64> {
+        let stated = keywords.find(|hdu| hdu.number("TRIGTIME")).ok()??;
+        // Files without a trigger write a zero.
+        (stated != 0.0).then(|| stated * (self.keyword_seconds / self.seconds) + self.epoch)
+    }
 }
 
 /// Events and their intervals take the same steps, so that equal times stay equal.
