@@ -14,6 +14,7 @@
 #[cfg(any(test, feature = "std"))]
 extern crate std;
 
+pub mod bins;
 pub mod blocks;
 pub mod cdf;
 pub mod changes;

@@ -6,6 +6,7 @@
 use bytemuck::{Pod, Zeroable};
 
 use crate::Error;
+use crate::bins::Bins;
 use crate::numeric::elementary::{exp, ln};
 use crate::numeric::scratch::{Scratch, words};
 
@@ -111,46 +112,94 @@ impl Score {
 pub fn best_partition<'a>(
     times: &[f64],
     penalty: f64,
-    mut scratch: Scratch<'a>,
+    scratch: Scratch<'a>,
 ) -> Result<&'a [u32], Error> {
-    let total = times.len();
-    if u32::try_from(total).is_err() {
-        return Err(Error::TooManyEvents {
-            limit: u32::MAX as usize,
-        });
-    }
     let (Some(&origin), Some(&last)) = (times.first(), times.last()) else {
         return Err(Error::TooFewEvents { needed: 2 });
     };
     if origin == last {
         return Err(Error::AllTimesEqual);
     }
+    let cells = times.chunk_by(|a, b| a == b).scan(0, |seen, cell| {
+        *seen += cell.len();
+        Some((
+            *seen,
+            *seen as f64,
+            (edge(times, *seen) - origin) / (last - origin),
+        ))
+    });
+    // In units of the whole span, no block of events is slower than 1.
+    partition(
+        times.len(),
+        cells,
+        |piece| piece.first_event as u32,
+        0.5,
+        penalty,
+        scratch,
+    )
+}
+
+/// The index of each block's first bin, and then the number of bins.
+pub fn best_partition_of_bins<'a>(
+    bins: Bins<'_>,
+    penalty: f64,
+    scratch: Scratch<'a>,
+) -> Result<&'a [u32], Error> {
+    let span = bins.start(bins.ends.len());
+    let cells =
+        (1..)
+            .zip(bins.ends.iter().zip(bins.counts))
+            .scan(0.0, |seen, (next, (end, &count))| {
+                *seen += f64::from(count);
+                Some((next, *seen, end / span))
+            });
+    let first_bin =
+        |piece: &Piece| bins.ends.partition_point(|end| end / span <= piece.edge) as u32;
+    // A block of empty bins has no rate, and this one is as good.
+    partition(bins.ends.len(), cells, first_bin, 1e-9, penalty, scratch)
+}
+
+/// Each of the `cells` gives the index after its end, up to `total`, and the events and the share
+/// of the span before that. `index_of` gives the same index for the start of a piece.
+#[inline(always)]
+fn partition<'a>(
+    total: usize,
+    cells: impl Iterator<Item = (usize, f64, f64)>,
+    index_of: impl Fn(&Piece) -> u32,
+    lowest_rate: f64,
+    penalty: f64,
+    mut scratch: Scratch<'a>,
+) -> Result<&'a [u32], Error> {
+    if u32::try_from(total).is_err() {
+        return Err(Error::TooManyEvents {
+            limit: u32::MAX as usize,
+        });
+    }
     let block_start = scratch.take::<u32>(total + 1)?;
     let bounds = scratch.take::<u32>(total + 1)?;
     let mut pieces = scratch.take::<Piece>(piece_capacity(total))?;
     let mut spare = scratch.take::<Piece>(piece_capacity(total))?;
 
-    // In units of the whole span, no block is slower than 1 or faster than f64 resolves.
-    let (lowest, highest) = (Rate::new(0.5), Rate::new(1e30));
+    // No block is faster than f64 resolves.
+    let (lowest, highest) = (Rate::new(lowest_rate), Rate::new(1e30));
     let mut now = Piece {
         upper: highest,
         ..Piece::zeroed()
     };
     pieces[0] = now;
-    let (mut len, mut seen) = (1, 0);
-    for cell in times.chunk_by(|a, b| a == b) {
-        seen += cell.len();
-        now.first_event = seen as f64;
-        now.edge = (edge(times, seen) - origin) / (last - origin);
-        let (mut lower, mut best) = (lowest, f64::NEG_INFINITY);
+    let mut len = 1;
+    for (next, events, edge) in cells {
+        (now.first_event, now.edge) = (events, edge);
+        let (mut lower, mut best, mut winner) = (lowest, f64::NEG_INFINITY, &now);
         for piece in &pieces[..len] {
             let score = Score::of(piece, &now);
             let value = score.at(score.peak(lower, piece.upper));
             if value > best {
-                (best, block_start[seen]) = (value, piece.first_event as u32);
+                (best, winner) = (value, piece);
             }
             lower = piece.upper;
         }
+        block_start[next] = index_of(winner).min(next as u32 - 1);
         now.score_before = best - penalty;
         len = admit(&pieces[..len], &now, lowest, spare);
         core::mem::swap(&mut pieces, &mut spare);
@@ -170,7 +219,8 @@ pub fn best_partition<'a>(
 fn admit(pieces: &[Piece], newcomer: &Piece, lowest: Rate, out: &mut [Piece]) -> usize {
     let mut len = 0;
     let mut push = |owner: &Piece, upper: Rate| {
-        let extends = len > 0 && out[len - 1].first_event == owner.first_event;
+        let extends = len > 0
+            && (out[len - 1].first_event, out[len - 1].edge) == (owner.first_event, owner.edge);
         len += usize::from(!extends && len < out.len());
         out[len - 1] = Piece { upper, ..*owner };
     };

@@ -149,6 +149,10 @@ rules! {
     ENERGY_THRESHOLD(threshold): "the threshold must be from 20 to 500 EeV",
     ENERGY_ERROR(energy_error): "the energy error must be from 0 to 0.25",
 
+    // Bins
+    BIN_COUNTS(counts): "each bin needs one end and one count",
+    BIN_SHARE(share): "the share must be above 0 and at most 1",
+
     // The streaming detector
     RESOLUTION(resolution): "the resolution must be at least one tick",
     KNOWN_RATE(rate): "the rate must be positive, from 1e-20 to 1e9 events a tick",

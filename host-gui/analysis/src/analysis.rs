@@ -101,6 +101,15 @@ pub(crate) fn fill<A: Analysis>(
 ) -> anyhow::Result<A::Output> {
     settings.validate()?;
     settings.check()?;
+    anyhow::ensure!(
+        !A::ABOUT.needs.refuses_bins(catalog),
+        evstat_catalog::fault!(
+            "needs_events",
+            "{}: {} needs {SINGLE_EVENTS}. The commands analyze, test, changes and watch take bins",
+            catalog.name,
+            A::ABOUT.name
+        )
+    );
     report.record_selection(&catalog.selection, &catalog.options);
     report.record(settings, catalog.clock, |field| {
         settings.uses(field, catalog)
@@ -156,14 +165,23 @@ pub struct About {
 #[derive(Clone, Copy, Debug)]
 pub enum Needs {
     Roles(&'static [Role]),
+    /// Times of events, or bins of counts.
+    Times,
     Directions,
     TimesOrDirections,
 }
 
+const SINGLE_EVENTS: &str = "single events, and the catalog has only their counts in bins";
+
 impl Needs {
+    fn refuses_bins(self, catalog: &Catalog) -> bool {
+        catalog.bins.is_some() && matches!(self, Self::Roles([_, ..]) | Self::Directions)
+    }
+
     /// What the catalog lacks, as a phrase.
     pub fn lack(self, catalog: &Catalog) -> Option<String> {
         let roles = match self {
+            _ if self.refuses_bins(catalog) => return Some(SINGLE_EVENTS.into()),
             Self::Directions | Self::TimesOrDirections if has_directions(catalog) => return None,
             Self::Directions => {
                 return Some(
@@ -172,7 +190,7 @@ impl Needs {
                         .into(),
                 );
             }
-            Self::TimesOrDirections => &[Role::Time],
+            Self::Times | Self::TimesOrDirections => &[Role::Time],
             Self::Roles(roles) => roles,
         };
         let missing = roles.iter().filter(|&&role| catalog.values(role).is_none());

@@ -1,6 +1,7 @@
 //! A catalog's events as the temporal statistics see them: in a window, in live time.
 
 mod artefacts;
+mod binned;
 mod record;
 mod window;
 
@@ -8,6 +9,7 @@ use anyhow::{Context as _, Result, bail, ensure};
 use evstat_core::Events;
 
 pub use artefacts::Artefacts;
+pub use binned::Binning;
 use evstat_catalog::clock::Clock;
 use evstat_catalog::digits::{counted, grouped};
 use evstat_catalog::precise::Precise;
@@ -34,6 +36,8 @@ pub struct Timeline {
     /// Whether the last event stands for the window's end, and so is not counted.
     pub last_bounds: bool,
     pub artefacts: Artefacts,
+    /// If the catalog has bins, whose counts are dithered.
+    pub binning: Option<Binning>,
     record: Record,
     seed: u64,
     window: ClockWindow,
@@ -54,6 +58,9 @@ impl Timeline {
         };
         let build = || {
             catalog.times()?;
+            if let Some(bins) = &catalog.bins {
+                return Self::of_bins(catalog, bins, seed);
+            }
             let record = record(
                 catalog.precise_times(),
                 &catalog.bounds,
@@ -97,6 +104,7 @@ impl Timeline {
             first_bounds: record.bounds.start.is_none(),
             last_bounds: record.bounds.end.is_none(),
             artefacts: Artefacts::find(events, rounding, &window),
+            binning: None,
             record,
             seed,
             window,
@@ -112,6 +120,11 @@ impl Timeline {
     /// The window, whose `clock_time` turns a live time into the catalog's.
     pub fn window(&self) -> &ClockWindow {
         &self.window
+    }
+
+    /// The live time, whatever share of a catalog's counts became events.
+    pub fn live_time(&self) -> f64 {
+        self.window.live_duration() / self.binning.as_ref().map_or(1.0, |binning| binning.share)
     }
 
     /// The same events, with a gap for each likely pause.
@@ -145,6 +158,9 @@ impl Timeline {
 
     /// What the clock and the instrument may have done to a result.
     pub fn warnings(&self) -> Vec<Warning> {
+        if let Some(binning) = &self.binning {
+            return Vec::from_iter(binning.warning());
+        }
         let ties = grouped(self.ties as u64);
         let is_visible = |&step: &f64| self.dithered || is_coarse(step, self.events());
         let rounded = self.resolution.filter(is_visible).map(|step| {

@@ -6,6 +6,7 @@ use std::sync::{Arc, OnceLock};
 use anyhow::{Context as _, Result, bail};
 
 use crate::assignment::Roles;
+use crate::bins::Counting;
 use crate::clock::Clock;
 use crate::digits::counted;
 use crate::precise::Precise;
@@ -38,6 +39,9 @@ pub struct Catalog {
     pub options: ReadOptions,
     #[doc(hidden)]
     pub selection: Selection,
+    /// If the rows are bins of counts, and not events.
+    #[doc(hidden)]
+    pub bins: Option<crate::Bins>,
     pub(crate) roles: Roles,
     /// The table's row of each event.
     pub(crate) rows: Vec<usize>,
@@ -112,7 +116,13 @@ impl Catalog {
                 "it holds no events: give a table with one event a row, or a column of times"
             ));
         }
-        let roles = Roles::assign(&table, &options.columns)?;
+        let counting = Counting::find(&table, options)?;
+        let choices = counting
+            .as_ref()
+            .map(|found| found.choices(&table, options));
+        let mut roles = Roles::assign(&table, choices.as_ref().unwrap_or(&options.columns))?;
+        // Counts are read once the rows are known to be bins.
+        roles.others.retain(|&(role, _)| role != Role::Counts);
         let (mut rows, doubts) = selection.matching_rows(&table, options)?;
         let not_matching = table.len() - rows.len();
         if roles.time.is_some() {
@@ -147,6 +157,7 @@ impl Catalog {
             warnings,
             options: options.clone(),
             selection: selection.clone(),
+            bins: None,
             roles,
             rows,
             values,
@@ -156,16 +167,25 @@ impl Catalog {
         if options.completeness.is_some() {
             (catalog.required(Role::Magnitude)).context("`mc` needs magnitudes")?;
         }
+        let binned = catalog.survey(counting)?;
         selection.apply(&mut catalog)?;
         catalog.sort_by_time();
+        if let Some((counting, spacing)) = binned {
+            catalog.count(&counting, &spacing)?;
+        }
         catalog.warnings.extend(checks::warnings(&catalog));
         if let Some([start, end]) = catalog.precise_span() {
-            catalog.clock = clock.over(end.since(start));
+            catalog.clock = catalog.clock.over(end.since(start));
         }
         Ok(catalog)
     }
 
-    /// The number of selected events.
+    /// The number of events: the selected rows, or the sum of their counts if they are bins.
+    pub fn events(&self) -> usize {
+        self.bins.as_ref().map_or(self.len(), crate::Bins::events)
+    }
+
+    /// The number of selected rows, which are the events unless they are bins.
     pub fn len(&self) -> usize {
         self.rows.len()
     }
@@ -333,7 +353,11 @@ impl Catalog {
         self.keep(self.precise_times().map(passes).collect())
     }
 
-    fn keep(&mut self, passed: Vec<bool>) -> usize {
+    pub(crate) fn set_values(&mut self, role: Role, values: Vec<f64>) {
+        self.values.push((role, values));
+    }
+
+    pub(crate) fn keep(&mut self, passed: Vec<bool>) -> usize {
         if !passed.contains(&false) {
             return 0;
         }

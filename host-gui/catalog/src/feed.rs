@@ -5,7 +5,7 @@ mod live;
 
 use std::sync::Arc;
 
-use anyhow::{Context as _, Result, bail};
+use anyhow::{Context as _, Result, bail, ensure};
 
 pub use channel::{ChannelColumns, ChannelName};
 pub use live::{Line, Live};
@@ -13,12 +13,9 @@ pub use live::{Line, Live};
 use super::cell::{self, NumberReader};
 use super::clock::{Clock, TimeUnit};
 use super::precise::Precise;
-use super::{Bounds, Catalog, ReadOptions, Role, Selection, Table, roles};
+use super::{Bounds, Catalog, ReadOptions, Role, Selection, Table};
 use crate::Warning;
 use crate::message::Usage;
-
-/// The keys of the usual names of a column of counts.
-const COUNT_NAMES: [&str; 6] = ["counts", "count", "cts", "n", "events", "nevents"];
 
 /// What a row says.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -30,6 +27,12 @@ pub enum Row {
         start: Option<Precise>,
         count: Option<u32>,
     },
+    /// A bin with a live time of its own.
+    Exposed {
+        start: Precise,
+        live: f64,
+        count: u32,
+    },
 }
 
 /// What the rows of a feed are.
@@ -39,6 +42,7 @@ pub enum RowKind {
     Events,
     TimedCounts,
     BareCounts,
+    ExposedCounts,
 }
 
 /// Whether, and where, to look for counts.
@@ -60,6 +64,8 @@ pub struct Shape {
     pub clock: Clock,
     /// The step of the clock, if a file shows it.
     pub step: Option<f64>,
+    /// The width of the bins, if a file shows it and all have it.
+    pub bin: Option<f64>,
     pub bounds: Bounds,
     pub warnings: Vec<Warning>,
 }
@@ -87,6 +93,10 @@ impl Recording {
                 let bins = Self::bare(name.into(), &table, column, &options, selection)?;
                 return Ok((bins, None));
             }
+            // With a length of bins given, the rows are read here.
+            if !matches!(counts, CountColumn::None) {
+                options.columns.push((Role::Counts, "none".into()));
+            }
             let catalog = Catalog::from_table(name.into(), table, &options, selection)?;
             Ok((Self::of_catalog(&catalog, column)?, Some(catalog)))
         };
@@ -95,6 +105,9 @@ impl Recording {
 
     /// The catalog's events, or its bins if a column of its table holds counts.
     pub fn of_catalog(catalog: &Catalog, counts: Option<usize>) -> Result<Self> {
+        if let Some(bins) = &catalog.bins {
+            return Self::of_bins(catalog, bins);
+        }
         let reader = counts.map(|column| NumberReader::new(&catalog.table, column));
         catalog.times()?;
         let rows = catalog.rows().iter().zip(catalog.precise_times());
@@ -112,7 +125,50 @@ impl Recording {
                 kind: counts.map_or(RowKind::Events, |_| RowKind::TimedCounts),
                 clock: catalog.clock,
                 step: catalog.step(),
+                bin: None,
                 bounds: catalog.bounds.clone(),
+                warnings: catalog.warnings.clone(),
+            },
+        })
+    }
+
+    fn of_bins(catalog: &Catalog, bins: &crate::Bins) -> Result<Self> {
+        ensure!(
+            !bins.share_times,
+            Usage("its bins share their times: choose one series with `where`, or give `channels` and the bins' length as `counts`".into())
+        );
+        let are_even = bins.are_even();
+        let row = |(index, &row): (usize, &usize)| {
+            let (start, count) = (bins.origin.plus(bins.starts[index]), bins.counts[index]);
+            let said = match are_even {
+                true => Row::Bin {
+                    start: Some(start),
+                    count: Some(count),
+                },
+                false => Row::Exposed {
+                    start,
+                    live: bins.exposures[index],
+                    count,
+                },
+            };
+            (line_of(&catalog.table, row), said)
+        };
+        let shortest = bins.exposures.iter().copied().fold(f64::MAX, f64::min);
+        Ok(Self {
+            rows: catalog.rows().iter().enumerate().map(row).collect(),
+            shape: Shape {
+                name: catalog.name.clone(),
+                kind: if are_even {
+                    RowKind::TimedCounts
+                } else {
+                    RowKind::ExposedCounts
+                },
+                clock: catalog.clock,
+                // So fine that rounding a live time to it changes no result.
+                step: (!are_even).then_some(1e-5 * shortest.max(1e-2 * bins.usual_width)),
+                bin: are_even.then_some(bins.usual_width),
+                // The rows show which time was observed.
+                bounds: Bounds::default(),
                 warnings: catalog.warnings.clone(),
             },
         })
@@ -138,6 +194,7 @@ impl Recording {
                 kind: RowKind::BareCounts,
                 clock,
                 step: None,
+                bin: None,
                 bounds: selection.bounds(&table.bounds, clock)?,
                 warnings,
             },
@@ -150,6 +207,7 @@ impl Row {
         match self {
             Self::Event(time) => Some(time),
             Self::Bin { start, .. } => start,
+            Self::Exposed { start, .. } => Some(start),
         }
     }
 }
@@ -160,15 +218,21 @@ impl CountColumn {
         let width = table.columns.len();
         let time_named = options.columns.iter().any(|(role, _)| *role == Role::Time);
         let headless = table.columns.iter().all(|column| column.name.is_empty());
+        let chosen = options
+            .columns
+            .iter()
+            .rfind(|(role, _)| *role == Role::Counts);
         let column = match self {
             _ if table.is_empty() => None,
+            Self::IfAny | Self::IfHeaded if let Some((_, name)) = chosen => {
+                (name != "none").then(|| table.find(name)).transpose()?
+            }
             Self::None => None,
             Self::Named(name) => Some(table.find(name)?),
             Self::IfAny if headless => (width.checked_sub(1))
                 .filter(|&last| last <= 1 && !time_named && looks_like_counts(table, last)),
-            Self::IfAny | Self::IfHeaded => table.columns.iter().position(|column| {
-                COUNT_NAMES.contains(&roles::key(roles::split_unit(&column.name).0).as_str())
-            }),
+            Self::IfAny | Self::IfHeaded => (0..width)
+                .find(|&column| crate::bins::has_heading(table, column, crate::bins::COUNTS)),
         };
         let Some(column) = column else {
             return Ok((RowKind::Events, None));

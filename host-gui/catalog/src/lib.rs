@@ -20,6 +20,7 @@
 //! What this documentation does not show serves evstat's other crates, and can change in any release.
 
 mod assignment;
+mod bins;
 mod bounds;
 mod catalog;
 mod cell;
@@ -80,7 +81,8 @@ pub use source::Source;
 pub use time::{Span, Time};
 #[doc(hidden)]
 pub use {
-    bounds::Bounds, export::CsvWriter, selection::LeftOut, source::read as read_table, table::Table,
+    bins::Bins, bounds::Bounds, export::CsvWriter, selection::LeftOut, source::read as read_table,
+    table::Table,
 };
 
 use reading::Reading;

@@ -20,8 +20,8 @@ settings! {
         /// The magnitude of completeness, in place of the estimate; it leaves out no event
         completeness: Option<f64> = None => field("Complete from", "M").named("mc");
         /// Name or number the column of a role: time, latitude, longitude, depth, magnitude, ra,
-        /// dec, glon, glat, energy, size, id or counts; or of a part of the time: date, clock, year,
-        /// month, day, hour, minute or second
+        /// dec, glon, glat, energy, size or id; for bins, counts, end or exposure; or of a part of the
+        /// time: date, clock, year, month, day, hour, minute or second
         columns: Vec<(Role, String)> = Vec::new() => field("Columns", "ROLE=NAME").named("column");
         /// The unit of numeric times: s, ms, us, d, mjd, jd, unix or year
         time_unit: Option<TimeUnit> = None => field("Unit of time", "U")

@@ -50,6 +50,10 @@ pub enum Role {
     Minute,
     /// The second of the time of day.
     Second,
+    /// The end of a bin. This role and the next only name columns.
+    End,
+    /// The live time of a bin.
+    Exposure,
 }
 
 /// The keys of the columns that name a pulsar.
@@ -118,6 +122,8 @@ impl Role {
             Self::Hour => "hour",
             Self::Minute => "minute",
             Self::Second => "second",
+            Self::End => "end",
+            Self::Exposure => "exposure",
         }
     }
 
@@ -164,7 +170,12 @@ impl FromStr for Role {
     type Err = String;
 
     fn from_str(name: &str) -> Result<Self, String> {
-        let all = || Self::ALL.into_iter().chain(Self::TIME_PARTS);
+        let all = || {
+            Self::ALL
+                .into_iter()
+                .chain(Self::TIME_PARTS)
+                .chain([Self::End, Self::Exposure])
+        };
         let role = all().find(|role| role.to_string().eq_ignore_ascii_case(name));
         role.ok_or_else(|| {
             let names = Vec::from_iter(all().map(|role| role.to_string()));

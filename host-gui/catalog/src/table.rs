@@ -34,6 +34,8 @@ pub struct Table {
     pub detector: Option<String>,
     /// The energies of the detector's channels, if the file or its mission fixes them.
     pub channels: Option<Channels>,
+    /// If the format says that the rows are bins: where in its bin a time lies, from 0 to 1.
+    pub bin_position: Option<f64>,
     /// Whether the format implies that a comma in a number is the decimal mark.
     pub decimal_comma: bool,
     /// Sentences for the user: credit, and what was skipped or assumed.

@@ -62,6 +62,7 @@ impl Scale {
         let shape = Shape {
             name: String::new(),
             kind: RowKind::Events,
+            bin: None,
             clock: self.clock,
             step: None,
             bounds: Default::default(),

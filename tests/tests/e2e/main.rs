@@ -2,6 +2,7 @@
 
 mod analyze;
 mod architecture;
+mod bins;
 mod calibration;
 mod changes;
 mod clock;

@@ -14,7 +14,7 @@ use crate::stream::screen::scaled_down;
 use crate::stream::{Baseline, Rules, Threshold, calibration};
 
 /// A tracking baseline keeps this many events, as a silence after fewer might never show.
-const LEAST_TRACKED: u64 = 8;
+const LEAST_TRACKED: u64 = 4;
 /// A learned rate agrees with the known one below this deviance: two sigma.
 const AGREEMENT: f64 = 2.0;
 

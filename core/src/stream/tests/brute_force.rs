@@ -108,7 +108,7 @@ impl Search {
         if let Baseline::Tracking { memory } = self.config.baseline
             && self.time - self.rows[self.next_first_row].0 >= (memory / 2) as f64
         {
-            self.has_forgotten |= self.count - self.rows[self.next_first_row].1 < 8.0;
+            self.has_forgotten |= self.count - self.rows[self.next_first_row].1 < 4.0;
             self.rows.drain(..self.next_first_row);
             self.next_first_row = self.rows.len() - 1;
         }

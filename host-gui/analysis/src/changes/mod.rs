@@ -206,7 +206,14 @@ fn model(
         rates.push(Estimate::new(rate, |rate| rate));
         if index < changes {
             let time = posterior.change_time(changes, index, CREDIBLE_LEVEL)?;
-            times.push(Estimate::new(time, |time| window.clock_time(time)));
+            let mut time = Estimate::new(time, |time| window.clock_time(time));
+            // A change inside a bin would show at one of its edges.
+            if let Some(binning) = &timeline.binning {
+                let reach = 0.5 * binning.usual_width;
+                time.low = time.low.min(time.median - reach).max(window.start());
+                time.high = time.high.max(time.median + reach).min(window.end());
+            }
+            times.push(time);
         }
     }
     let wanted = marginals && matches!(changes, 1 | 2);

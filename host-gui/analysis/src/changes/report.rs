@@ -1,7 +1,7 @@
 //! `changes` as a command, a view and a part of the verdict.
 
 use anyhow::Result;
-use evstat_catalog::{Catalog, Role};
+use evstat_catalog::Catalog;
 
 use super::{Blocks, Changes, Estimate, Model, PriorResult, Settings, figures, run};
 use crate::analysis::{About, Analysis, Needs, Tab, View};
@@ -26,7 +26,7 @@ impl Analysis for Settings {
         name: "changes",
         summary: "Find when the rate changed, and how sure that is",
         examples: &["changes --example crab --max-changes 2 --sensitivity"],
-        needs: Needs::Roles(&[Role::Time]),
+        needs: Needs::Times,
         draws_figures: true,
         tabs: &[Tab::of(VIEW)],
     };

@@ -1,8 +1,8 @@
 //! The figures of event times.
 
 use super::{Axis, Figure, Ink, Mark, Panel, Scale};
-use crate::timeline::Timeline;
-use evstat_catalog::{Catalog, Role};
+use crate::timeline::{Binning, Timeline};
+use evstat_catalog::{Bins, Catalog, Role};
 
 /// The time axis over a window.
 pub fn window_axis(timeline: &Timeline) -> Axis {
@@ -60,6 +60,9 @@ pub fn dot_radius(dots: usize) -> f64 {
 
 /// Each event's magnitude, size or energy against its time; without those, the wait before it.
 pub fn events(catalog: &Catalog, timeline: &Timeline) -> Figure {
+    if let Some(bins) = &catalog.bins {
+        return light_curve(bins, timeline);
+    }
     let times = catalog.values(Role::Time).unwrap_or_default();
     let measured = [Role::Magnitude, Role::Size, Role::Energy]
         .into_iter()
@@ -119,6 +122,33 @@ pub fn events(catalog: &Catalog, timeline: &Timeline) -> Figure {
     Figure::new("events", title, panel)
 }
 
+/// The rate in each bin, over its own live time.
+fn light_curve(bins: &Bins, timeline: &Timeline) -> Figure {
+    let (factor, unit) = timeline.clock.rate_unit();
+    let bar = |bin: usize| {
+        let start = bins.origin.plus(bins.starts[bin]).high;
+        [
+            start,
+            start + bins.widths[bin],
+            factor * f64::from(bins.counts[bin]) / bins.exposures[bin],
+        ]
+    };
+    let bars = (0..bins.counts.len()).map(bar);
+    let mark = match bins.counts.len() {
+        ..=2000 => Mark::Bars(bars.collect()),
+        many => Mark::Dots(
+            bars.map(|[left, right, rate]| [left.midpoint(right), rate, dot_radius(many)])
+                .collect(),
+        ),
+    };
+    let y = Axis::linear(format!("events per {unit}"));
+    Figure::new(
+        "events",
+        "The rate in each bin",
+        Panel::new(window_axis(timeline), y).with("", Ink::Blue, mark),
+    )
+}
+
 pub fn cumulative(timeline: &Timeline) -> Figure {
     Figure::new("cumulative", "Cumulative count", count_panel(timeline))
 }
@@ -126,6 +156,9 @@ pub fn cumulative(timeline: &Timeline) -> Figure {
 /// The count so far, beside that of a steady rate.
 pub fn count_panel(timeline: &Timeline) -> Panel {
     let (window, events) = (timeline.window(), timeline.events());
+    if let Some(binning) = &timeline.binning {
+        return binned_count_panel(timeline, binning);
+    }
     let first = f64::from(u8::from(timeline.first_bounds));
     let (mut resumed, mut count) = (window.start(), first);
     let mut steady = vec![[resumed, count]];
@@ -141,6 +174,26 @@ pub fn count_panel(timeline: &Timeline) -> Panel {
     Panel::new(window_axis(timeline), y)
         .with("steady rate", Ink::Grey, Mark::Dashed(steady))
         .with("observed", Ink::Blue, observed)
+}
+
+fn binned_count_panel(timeline: &Timeline, binning: &Binning) -> Panel {
+    let (window, total) = (timeline.window(), binning.bins().events() as f64);
+    let (mut steady, mut observed, mut count) = (Vec::new(), Vec::new(), 0.0);
+    for (end, length, events) in binning.rows() {
+        // Just inside the bin, as a gap may lie at either edge.
+        for (live, added) in [(end - 0.999 * length, 0), (end - 0.001 * length, events)] {
+            let time = window.clock_time(live * binning.share);
+            count += f64::from(added);
+            steady.push([time, total * live / timeline.live_time()]);
+            observed.push([time, count]);
+        }
+    }
+    Panel::new(
+        window_axis(timeline),
+        Axis::new("events so far", Scale::Whole).between(0.0, 1.03 * total),
+    )
+    .with("steady rate", Ink::Grey, Mark::Dashed(steady))
+    .with("observed", Ink::Blue, Mark::Line(observed))
 }
 
 #[cfg(test)]

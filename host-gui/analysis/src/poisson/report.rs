@@ -1,7 +1,7 @@
 //! `test` as a command, a view and a part of the verdict.
 
 use anyhow::Result;
-use evstat_catalog::{Catalog, Role};
+use evstat_catalog::Catalog;
 
 use super::{Outcome, PoissonTests, Settings, figures, run};
 use crate::analysis::{About, Analysis, Needs, Tab, View};
@@ -28,7 +28,7 @@ impl Analysis for Settings {
         name: "test",
         summary: "Test whether the events are Poisson at a constant rate",
         examples: &["test --example crab"],
-        needs: Needs::Roles(&[Role::Time]),
+        needs: Needs::Times,
         draws_figures: true,
         tabs: &[Tab::of(VIEW)],
     };

@@ -13,7 +13,7 @@ pub fn section(catalog: &Catalog, timeline: Option<&Timeline>) -> Value {
         "name": catalog.name,
         "format": catalog.table.format,
         "rows": catalog.table.len(),
-        "events": catalog.len(),
+        "events": catalog.events(),
         "left_out": catalog.left_out,
         "time_unit": span.map(|_| catalog.clock.unit.name()),
         "time_scale": catalog.clock.scale.map(|scale| scale.name()),
@@ -22,6 +22,9 @@ pub fn section(catalog: &Catalog, timeline: Option<&Timeline>) -> Value {
         "ties": catalog.ties(),
         "notes": catalog.table.notes,
     });
+    if catalog.bins.is_some() {
+        section["bins"] = catalog.len().into();
+    }
     if let Some(timeline) = timeline {
         let window = timeline.window();
         section["counted"] = timeline.events().len().into();
@@ -30,7 +33,7 @@ pub fn section(catalog: &Catalog, timeline: Option<&Timeline>) -> Value {
             .iter()
             .map(|gap| json!([gap.start, gap.end]))
             .collect();
-        section["live_time"] = window.live_duration().into();
+        section["live_time"] = timeline.live_time().into();
         section["resolution"] = timeline.resolution.into();
         section["dithered"] = timeline.dithered.into();
         section["instrument"] = json!(timeline.artefacts);
@@ -40,7 +43,10 @@ pub fn section(catalog: &Catalog, timeline: Option<&Timeline>) -> Value {
 
 pub fn heading(catalog: &Catalog, timeline: Option<&Timeline>) -> String {
     let clock = catalog.clock;
-    let mut title = format!("{}: {}", catalog.name, counted(catalog.len(), "event"));
+    let mut title = format!("{}: {}", catalog.name, counted(catalog.events(), "event"));
+    if catalog.bins.is_some() {
+        title += &format!(" in {}", counted(catalog.len(), "bin"));
+    }
     if let Some([start, end]) = catalog.precise_span() {
         title += &format!(", {} to {}", clock.time(start.high), clock.time(end.high));
         if clock.unit != TimeUnit::Unknown && end > start {
@@ -48,12 +54,14 @@ pub fn heading(catalog: &Catalog, timeline: Option<&Timeline>) -> String {
         }
     }
     let mut remarks = catalog.table.notes.clone();
+    remarks.extend(catalog.bins.iter().map(|bins| bins.note.clone()));
     remarks.extend(timeline.into_iter().flat_map(window_remarks));
     let left_out = catalog.left_out_phrases();
     if !left_out.is_empty() {
         remarks.push(format!("Left out: {}.", left_out.join(", ")));
     }
     match catalog.ties() {
+        _ if catalog.bins.is_some() => {}
         0 => {}
         1 => remarks.push("1 event ties with the one before.".into()),
         ties => remarks.push(format!(
@@ -81,7 +89,7 @@ fn window_remarks(timeline: &Timeline) -> impl Iterator<Item = String> {
         bounding.map(|which| format!("Without {which} not counted, which leaves {count}."));
     let window = timeline.window();
     let gaps = (!window.gaps().is_empty()).then(|| {
-        let live = timeline.clock.duration(window.live_duration());
+        let live = timeline.clock.duration(timeline.live_time());
         format!(
             "Less {}, the live time is {live}.",
             counted(window.gaps().len(), "gap")

@@ -8,7 +8,7 @@ use super::ClockWindow;
 use evstat_catalog::Bounds;
 use evstat_catalog::precise::Precise;
 
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub struct Record {
     pub origin: Precise,
     /// Sorted, inside the bounds, and at least two.

@@ -3,12 +3,15 @@
 use evstat_core::{Gap, Window};
 
 use evstat_catalog::precise::Precise;
+use evstat_catalog::{Bins, Bounds};
 
 /// A window on the catalog's clock. Inside, it counts from an origin, so that no digit is lost.
 pub struct ClockWindow {
     origin: Precise,
     /// For each stretch of observation, its start in live time and since the origin.
     resumptions: Vec<[f64; 2]>,
+    /// The time that passes in each for a unit of live time, unless that is 1 in all.
+    paces: Vec<f64>,
     gaps: Vec<Gap>,
     end: f64,
     live_duration: f64,
@@ -29,9 +32,35 @@ impl ClockWindow {
         Self {
             origin,
             resumptions,
+            paces: Vec::new(),
             gaps: window.gaps().iter().map(on_clock).collect(),
             end: origin.plus(window.end()).high,
             live_duration: window.live_duration(),
+        }
+    }
+
+    /// Each bin is a stretch, whose live time ends at the next of `live_ends`.
+    pub(super) fn of_bins(
+        bins: &Bins,
+        live_ends: impl Iterator<Item = f64>,
+        bounds: &Bounds,
+    ) -> Self {
+        let (mut resumptions, mut paces, mut live, mut reached) =
+            (Vec::new(), Vec::new(), 0.0, 0.0f64);
+        for ((&start, &width), live_end) in bins.starts.iter().zip(&bins.widths).zip(live_ends) {
+            // Rounded timestamps can make bins overlap, and time must not run backward.
+            let (start, end) = (start.max(reached), (start + width).max(reached));
+            resumptions.push([live, start]);
+            paces.push((end - start) / (live_end - live));
+            (live, reached) = (live_end, end);
+        }
+        Self {
+            origin: bins.origin,
+            resumptions,
+            paces,
+            gaps: bounds.gaps.clone(),
+            end: bins.origin.plus(reached).high,
+            live_duration: live,
         }
     }
 
@@ -60,7 +89,8 @@ impl ClockWindow {
     /// The same, counted from the origin.
     pub(super) fn elapsed(&self, live_time: f64) -> f64 {
         let later = (self.resumptions).partition_point(|&[live, _]| live <= live_time);
-        let [live, resumed] = self.resumptions[later.saturating_sub(1)];
-        resumed + (live_time - live)
+        let stretch = later.saturating_sub(1);
+        let [live, resumed] = self.resumptions[stretch];
+        resumed + (live_time - live) * self.paces.get(stretch).unwrap_or(&1.0)
     }
 }

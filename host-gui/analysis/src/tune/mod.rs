@@ -10,7 +10,7 @@ use anyhow::{Result, bail, ensure};
 use evstat_catalog::clock::{Clock, Duration};
 use evstat_catalog::digits::counted;
 use evstat_catalog::fault;
-use evstat_catalog::feed::Recording;
+use evstat_catalog::feed::{Recording, RowKind};
 use evstat_catalog::message::Usage;
 use evstat_catalog::setting::Scalar;
 use evstat_core::stream::{Baseline, Config, Detector};
@@ -94,6 +94,13 @@ pub fn run(recording: &Recording, given: &DetectorSettings) -> Result<Tuning> {
         Usage("`rules 1` has no settings to tune: leave it out".into())
     );
     let Recording { shape, rows } = recording;
+    ensure!(
+        shape.kind != RowKind::ExposedCounts,
+        fault!(
+            "cannot_analyse",
+            "bins of unequal live time would pass for noise: tune on even bins, or on events"
+        )
+    );
     let first = Plan::new(given.settings(shape.clock)?, shape, rows);
     let mut log = Log::new(recording, &first);
     let (whole, mut left_out) = (log.live(0).ticks, Vec::new());
@@ -141,11 +148,13 @@ fn of_log(
             .false_alarm_every
             .map(|every| duration(every, clock, 1));
     }
-    // A live feed cannot find its clock's step.
-    if given.counts.is_none() && given.resolution.is_none() && shape.step == Some(tick) {
+    // A live feed cannot find its clock's step, or its bins' width.
+    if let (None, Some(bin)) = (given.counts, shape.bin) {
+        settings.counts = Some(duration(bin, clock, 6));
+    } else if given.counts.is_none() && given.resolution.is_none() && shape.step == Some(tick) {
         settings.resolution = Some(duration(tick, clock, 6));
     }
-    let has_pulses = given.counts.is_none() && raw.rate() * (step as f64) < COARSE;
+    let has_pulses = settings.counts.is_none() && raw.rate() * (step as f64) < COARSE;
     let pulses = has_pulses.then(|| Pulses::of(log.hazard(step)));
     let mut hold_off = first.config()?.hold_off;
     if let Some(needed) = pulses

@@ -62,7 +62,9 @@ pub fn of_times(
         Some(second) => sentences.extend(of_second_look(second, alpha)),
         None => sentences.extend(details(times, looks, count)),
     }
-    if times.timeline.dithered {
+    if timeline.binning.is_some() {
+        sentences.push("The counts are in bins, so nothing shorter than one can show.".into());
+    } else if times.timeline.dithered {
         sentences.push("The times are dithered within their coarse clock's step.".into());
     }
     sentences

@@ -83,6 +83,7 @@ impl Plan {
     /// `rows` is the whole feed, or empty if it is live.
     pub fn new(mut settings: Settings, shape: &Shape, rows: &[(usize, Row)]) -> Self {
         let seconds = shape.clock.unit.seconds();
+        settings.bin = settings.bin.or(shape.bin);
         let span = span(shape, rows, settings.bin);
         let (step, tick) = tick::choose(&settings, shape, rows, span);
         if settings.bin.is_none() {
@@ -254,6 +255,7 @@ impl Plan {
         let rows = match (self.kind, settings.bin) {
             (RowKind::Events, None) => "Rows are events, timed to",
             (RowKind::Events, Some(_)) => "Rows are events, counted in bins of",
+            (RowKind::ExposedCounts, _) => "Rows are counts, each with its live time, timed to",
             _ => "Rows are counts in bins of",
         };
         let tick = clock.duration(self.grain());

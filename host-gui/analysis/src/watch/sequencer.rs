@@ -208,9 +208,18 @@ impl Sequencer {
             return fate;
         }
         self.begin(time, inputs);
-        let tick = self.tick_at(time);
+        let (before, tick) = (self.now, self.tick_at(time));
         self.move_to(tick, time, inputs);
         match row {
+            Row::Exposed { live, count, .. } => {
+                // Its dead time is put after it.
+                inputs.extend((before < tick).then_some(Input::DeadTime {
+                    from: before,
+                    to: tick,
+                }));
+                let ticks = ((live / self.tick).round() as u64).max(1);
+                self.close_bins(tick.saturating_add(ticks), Some(count), inputs);
+            }
             Row::Event(_) if self.binned => self.pending = self.pending.saturating_add(1),
             Row::Event(_) => inputs.push(Input::Event(tick)),
             Row::Bin { count, .. } => {
@@ -331,7 +340,12 @@ impl Sequencer {
             true => self.noise(time, JITTER),
             false => ROUNDING,
         };
-        (self.position(time) + slack).min(TICK_LIMIT) as u64
+        let tick = (self.position(time) + slack).min(TICK_LIMIT) as u64;
+        // A bin may seem to begin before the last has ended, as its timestamp is rounded.
+        match self.kind {
+            RowKind::ExposedCounts => tick.max(self.now),
+            _ => tick,
+        }
     }
 
     fn position(&self, time: Precise) -> f64 {

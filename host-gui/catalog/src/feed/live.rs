@@ -59,7 +59,20 @@ impl<R: BufRead> Live<R> {
             return Ok(None);
         };
         let (table, mut options) = (&latest.table, options.clone());
-        let (kind, counts) = counts.find(table, &mut options)?;
+        let asked = counts;
+        let (kind, counts) = asked.find(table, &mut options)?;
+        if let (RowKind::Events, Some(found)) =
+            (kind, crate::bins::Counting::find(table, &options)?)
+            && matches!(asked, CountColumn::None)
+            && table.columns.len() <= 2
+        {
+            let name = table.label(found.column);
+            bail!(fault!(
+                "bins_or_events",
+                "the column {name} makes the rows bins: give their length as `counts`, or if they \
+                 are events, `column counts=none`"
+            ));
+        }
         let roles = Roles::assign(table, &options.columns)?;
         let missing = |role: Role| {
             let names = table.column_names();
@@ -98,6 +111,7 @@ impl<R: BufRead> Live<R> {
             shape: Shape {
                 name: name.into(),
                 kind,
+                bin: None,
                 clock,
                 step: None,
                 bounds: selection.bounds(&table.bounds, clock)?,

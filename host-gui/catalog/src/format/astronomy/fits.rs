@@ -83,6 +83,9 @@ fn table(units: &[Hdu<'_>], hdu: &Hdu<'_>) -> Result<Table> {
                 // A damaged TIMEDEL is no reason to refuse the events.
                 let step = keywords.moment("TIMEDEL").ok().flatten();
                 table.time_step = step.map(|step| step * (axis.keyword_seconds / axis.seconds));
+                if hdu.name() == "RATE" || hdu.says("HDUCLAS1", "LIGHTCURVE") {
+                    table.bin_position = Some(keywords.moment("TIMEPIXR")?.unwrap_or(0.5));
+                }
                 table.notes.extend(note);
                 table.trigger = axis.trigger(keywords);
             }
