@@ -161,7 +161,7 @@ impl Sequencer {
             }
             kind => Overlap {
                 repeats: precise(self.first, self.first_low) == self.latest()
-                    || (kind == RowKind::TimedCounts && !self.shares_bins()),
+                    || (kind != RowKind::Events && !self.shares_bins()),
                 rows_left: self.ties,
             },
         });
