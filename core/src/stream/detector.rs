@@ -4,6 +4,7 @@ mod baseline;
 mod bins;
 mod decision;
 mod events;
+mod extras;
 mod sensor;
 
 use super::excursion::{Excursion, Phase, Summary};
@@ -14,7 +15,7 @@ use super::screen::Screen;
 use super::{Alarm, Baseline, Config, Direction, Rules, Status, Transient};
 use crate::Error;
 use crate::error::rules;
-use sensor::Extras;
+use extras::Extras;
 
 /// The change times kept for each direction unless the type says otherwise.
 pub const DEFAULT_CAPACITY: usize = 24;

@@ -201,23 +201,46 @@ impl<const N: usize> Detector<N> {
         }
     }
 
+    #[inline(always)]
     pub(super) fn calibrated_threshold(&self) -> f64 {
-        let config = &self.config;
-        let interval = match config.threshold {
-            // Kept positive and finite, as a checkpoint must have it.
-            Threshold::Raw(threshold) => {
-                let bits = (threshold * config.dispersion).to_bits();
-                return f64::from_bits(bits.clamp(1, f64::MAX.to_bits()));
-            }
-            Threshold::FalseAlarmEvery(interval) => interval,
+        (self.extras.threshold)(self)
+    }
+
+    pub(super) fn raw_threshold(&self) -> f64 {
+        let Threshold::Raw(threshold) = self.config.threshold else {
+            return self.threshold;
         };
-        // A learned rate of zero would leave the first bin with an event no threshold to pass.
-        let mut seen = self.path.now;
-        seen.count = seen.count.max(1);
-        if let Some(first_threshold) = self.extras.first_threshold {
-            let rate = self.known_rate().unwrap_or_else(|| self.rate_over(seen));
-            return first_threshold(config.direction, rate, interval);
-        }
+        // Kept positive and finite, as a checkpoint must have it.
+        let bits = (threshold * self.config.dispersion).to_bits();
+        f64::from_bits(bits.clamp(1, f64::MAX.to_bits()))
+    }
+
+    /// The ticks between false alarms, and the path. A learned rate of zero would leave the first
+    /// bin with an event no threshold to pass, so the path has one event at least.
+    #[inline(always)]
+    fn interval_and_path(&self) -> (u64, Point) {
+        let interval = match self.config.threshold {
+            Threshold::FalseAlarmEvery(interval) => interval,
+            Threshold::Raw(_) => 1,
+        };
+        let count = self.path.now.count.max(1);
+        (
+            interval,
+            Point {
+                count,
+                ..self.path.now
+            },
+        )
+    }
+
+    pub(super) fn first_rules_threshold(&self) -> f64 {
+        let (interval, seen) = self.interval_and_path();
+        let rate = self.known_rate().unwrap_or_else(|| self.rate_over(seen));
+        calibration::first_threshold(self.config.direction, rate, interval)
+    }
+
+    pub(super) fn second_rules_threshold(&self) -> f64 {
+        let (config, (interval, seen)) = (&self.config, self.interval_and_path());
         let ln_rate = match self.known_rate() {
             Some(rate) => calibration::ln(rate),
             None => ln_whole(seen.count) - ln_whole(seen.exposure.max(self.path.blur)),
@@ -274,7 +297,6 @@ impl<const N: usize> Detector<N> {
     }
 
     /// Four times the events of a change, seen or expected, would show it again beyond doubt.
-    #[inline(always)]
     pub(super) fn events_to_settle(&self, after: &Point, rate_before: f64) -> u64 {
         let rate = if self.path.known {
             1.0 / UNITS_PER_EVENT

@@ -100,7 +100,8 @@ impl<const N: usize> Detector<N> {
             self.go_away_again(change.tick, after);
             return true;
         }
-        let settled_at = self.events_to_settle(&seen, rate_before);
+        let settled_at =
+            (self.extras.events_to_settle).map_or(0, |events| events(self, &seen, rate_before));
         if self.reports(side) {
             self.alarms = self.alarms.wrapping_add(1);
             *alarm = Some(Alarm {

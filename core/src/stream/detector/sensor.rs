@@ -1,54 +1,7 @@
 //! The work that only some sensors need: a hold-off, limits on a change, and a new clock.
 
 use super::Detector;
-use crate::stream::path::{LeastRatio, Side};
-use crate::stream::{Baseline, Config, Direction, Rules, calibration, expectation};
-
-/// The work that only some settings ask for. It is reached through pointers, so that firmware
-/// with constant settings links only what they use.
-#[derive(Clone, Copy, Debug)]
-pub(in crate::stream) struct Extras<const N: usize> {
-    pub ratio: Option<LeastRatio>,
-    pub forget: Option<fn(&mut Detector<N>, u64)>,
-    pub review: Option<fn(&mut Detector<N>)>,
-    pub renew_known_scales: Option<fn(&mut Detector<N>)>,
-    pub ticks_at_known_rate: Option<fn(u64, f64) -> u64>,
-    /// Set with the first bin.
-    pub passes_binning_allowance: Option<fn(&Detector<N>, f64, f64) -> bool>,
-    pub first_threshold: Option<fn(Direction, f64, u64) -> f64>,
-}
-
-impl<const N: usize> Extras<N> {
-    pub const fn of(config: &Config) -> Self {
-        let ratio = LeastRatio::new(config.min_ratio);
-        Self {
-            ratio,
-            forget: if ratio.is_some() || config.max_duration > 0 {
-                Some(Detector::forget_beyond_limits)
-            } else {
-                None
-            },
-            review: match config.baseline {
-                Baseline::Unknown => None,
-                Baseline::Known { .. } => Some(Detector::return_to_known_rate),
-                Baseline::Tracking { .. } => Some(Detector::forget_older_half),
-            },
-            renew_known_scales: match config.baseline {
-                Baseline::Known { .. } => Some(Detector::renew_known_scales),
-                _ => None,
-            },
-            ticks_at_known_rate: match config.baseline {
-                Baseline::Known { .. } => Some(expectation::ticks_in),
-                _ => None,
-            },
-            passes_binning_allowance: None,
-            first_threshold: match config.rules {
-                Rules::V1 => Some(calibration::first_threshold),
-                Rules::V2 => None,
-            },
-        }
-    }
-}
+use crate::stream::path::Side;
 
 impl<const N: usize> Detector<N> {
     /// Calls the latest instant `tick` from now on, and keeps the baseline and all evidence.
@@ -122,7 +75,7 @@ impl<const N: usize> Detector<N> {
     /// Drops the oldest change times that are too old at `tick`, or after which the rate has
     /// changed too little.
     #[inline(never)]
-    fn forget_beyond_limits(&mut self, tick: u64) {
+    pub(super) fn forget_beyond_limits(&mut self, tick: u64) {
         let (path, ratio, longest) = (&self.path, self.extras.ratio, self.config.max_duration);
         for (side, hull) in [(Side::Rise, &mut self.rises), (Side::Fall, &mut self.falls)] {
             hull.forget_while(|vertex| {
