@@ -39,6 +39,7 @@ class Quake:
     id: str
     type: str
     magtype: str = "Mw"
+    agency: str = "An agency whose name is too long for the schema. " * 2
     place: str = 'Pāhala, "S" <&>'
 
 

@@ -50,7 +50,12 @@ pub fn spell(text: &str) -> String {
             field if field.name == "output" => "-o".into(),
             field => format!("--{}", field.key()),
         };
-        Some(flag + remedy.tail)
+        Some(match remedy.value {
+            Some(condition) if remedy.setting == "where" && condition.contains(' ') => {
+                line(&[flag, condition.into()]).replacen("evstat ", "", 1)
+            }
+            _ => flag + remedy.tail,
+        })
     })
 }
 

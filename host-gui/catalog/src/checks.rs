@@ -44,7 +44,10 @@ pub fn warnings(catalog: &Catalog) -> Vec<Warning> {
         old_equinox(catalog),
         most_dropped(catalog),
     ];
-    implausible.chain(others.into_iter().flatten()).collect()
+    (implausible.chain(others.into_iter().flatten()))
+        .chain(catalog.table.warnings.iter().cloned())
+        .chain(crate::event_types::warnings(catalog))
+        .collect()
 }
 
 /// A window in the wrong unit or zone, or sessions that miss their events, leave few.
@@ -83,7 +86,14 @@ pub fn equinox_note(equinox: &str) -> String {
 fn repeated_ids(catalog: &Catalog) -> Option<Warning> {
     let columns = &catalog.table.columns;
     let column = catalog.column_of(Role::Id)?;
-    let id = |&row: &usize| Some(columns[column].text(row)).filter(|id| !cell::is_missing(id));
+    // Detectors number their events anew in each run.
+    let is_run =
+        |name: &str| ["run", "runid", "runnumber", "obsid"].contains(&&*crate::roles::key(name));
+    let runs = columns.iter().find(|column| is_run(&column.name));
+    let id = |&row: &usize| {
+        let id = Some(columns[column].text(row)).filter(|id| !cell::is_missing(id))?;
+        Some((id, runs.map(|runs| runs.text(row))))
+    };
     // Sorting hashes takes less time and memory than a set of every id, and leaves few suspects.
     let hasher = RandomState::new();
     let rows = catalog.rows().par_iter();
@@ -102,7 +112,7 @@ fn repeated_ids(catalog: &Catalog) -> Option<Warning> {
     let ids = catalog.rows().iter().filter_map(id);
     let mut repeats =
         ids.filter(|id| suspects.contains(&hasher.hash_one(id)) && !seen.insert(id.clone()));
-    let example = repeats.next()?;
+    let (example, _) = repeats.next()?;
     Some(warning!(
         "repeated_ids",
         "An earlier event's id is repeated by {}, such as {example:?}. Duplicate rows read as \

@@ -7,7 +7,9 @@
 
 mod astronomy;
 pub mod delimited;
+mod json;
 pub mod seismology;
+mod unread;
 mod xlsx;
 pub mod xml;
 
@@ -16,7 +18,7 @@ use anyhow::{Result, bail};
 use super::{Reading, Table, input};
 use crate::fault;
 use astronomy::{cds, ecsv, fits, glitches, vizier, votable};
-use seismology::{agency, geojson, ndk, quakeml, scedc, zmap};
+use seismology::{agency, geojson, isc, ndk, nordic, quakeml, relocated, scedc, zmap};
 
 /// The names that a plain table gets from its separator.
 pub const PLAIN: [&str; 4] = ["csv", "tsv", "text", "delimited"];
@@ -48,6 +50,7 @@ const FORMATS: &[Format] = &[
 
     // XML
     Format { name: "quakeml", reader: Reader::Text { recognises: quakeml::recognises, read: quakeml::read } },
+    Format { name: "seiscomp", reader: Reader::Text { recognises: quakeml::recognises_seiscomp, read: quakeml::read } },
     Format { name: "votable", reader: Reader::Text { recognises: votable::recognises, read: votable::read } },
 
     // Astronomy
@@ -59,6 +62,9 @@ const FORMATS: &[Format] = &[
 
     // Seismology
     Format { name: "geojson", reader: Reader::Text { recognises: geojson::recognises, read: geojson::read } },
+    Format { name: "isf", reader: Reader::Text { recognises: isc::recognises_bulletin, read: isc::read_bulletin } },
+    Format { name: "isc", reader: Reader::Text { recognises: isc::recognises_catalog, read: isc::read_catalog } },
+    Format { name: "nordic", reader: Reader::Text { recognises: nordic::recognises, read: nordic::read } },
     Format { name: "scedc", reader: Reader::Text { recognises: scedc::recognises, read: scedc::read } },
     Format { name: "ndk", reader: Reader::Text { recognises: ndk::recognises, read: ndk::read } },
     Format { name: "comcat", reader: Reader::Text { recognises: |text| agency::COMCAT.recognises(text), read: |text, reading| agency::COMCAT.read(text, reading) } },
@@ -66,8 +72,12 @@ const FORMATS: &[Format] = &[
     Format { name: "hmtk", reader: Reader::Text { recognises: |text| agency::HMTK.recognises(text), read: |text, reading| agency::HMTK.read(text, reading) } },
     Format { name: "isc-gem", reader: Reader::Text { recognises: |text| agency::ISC_GEM.recognises(text), read: |text, reading| agency::ISC_GEM.read(text, reading) } },
     Format { name: "csep", reader: Reader::Text { recognises: |text| agency::CSEP.recognises(text), read: |text, reading| agency::CSEP.read(text, reading) } },
+    Format { name: "hypodd", reader: Reader::Text { recognises: |text| relocated::HYPODD.recognises(text), read: |text, reading| relocated::HYPODD.read(text, reading) } },
+    Format { name: "growclust", reader: Reader::Text { recognises: |text| relocated::GROWCLUST.recognises(text), read: |text, reading| relocated::GROWCLUST.read(text, reading) } },
+    Format { name: "hypodd-phases", reader: Reader::Text { recognises: relocated::recognises_phases, read: relocated::read_phases } },
     Format { name: "zmap", reader: Reader::Text { recognises: zmap::recognises, read: zmap::read } },
 
+    Format { name: "json", reader: Reader::Text { recognises: json::recognises, read: json::read } },
     Format { name: "table", reader: Reader::Text { recognises: |text| markup(text).is_none(), read: delimited::read } },
 ];
 
@@ -94,6 +104,7 @@ pub fn read(bytes: Vec<u8>, given: Option<&str>, reading: &mut Reading) -> Resul
             return read(&bytes, reading);
         }
     }
+    unread::refuse(&bytes)?;
     let (text, note) = input::decode(bytes)?;
     let markup = markup(&text);
     if markup.is_none() {
@@ -121,6 +132,7 @@ fn markup(text: &str) -> Option<&'static str> {
     match text.trim_start().as_bytes() {
         [b'<', ..] => Some("XML or HTML"),
         [b'{', ..] | [b'[', b'{' | b'[' | b'\n' | b'0'..=b'9', ..] => Some("JSON"),
+        [b'[', ..] if json::recognises(text) => Some("JSON"),
         _ => None,
     }
 }

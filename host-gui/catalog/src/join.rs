@@ -126,6 +126,9 @@ fn append(whole: &mut Table, mut part: Table, name: &str, remarks: &mut Vec<Stri
         true => whole.lines.extend(part.lines),
         false => whole.lines.clear(),
     }
+    part.warnings
+        .retain(|warning| !whole.warnings.contains(warning));
+    whole.warnings.append(&mut part.warnings);
     let new_notes = part
         .notes
         .into_iter()

@@ -28,6 +28,7 @@ mod channels;
 mod checks;
 mod columns;
 mod condition;
+mod event_types;
 mod example;
 mod export;
 mod filter;

@@ -40,6 +40,8 @@ pub struct Table {
     pub decimal_comma: bool,
     /// Sentences for the user: credit, and what was skipped or assumed.
     pub notes: Vec<String>,
+    /// What the reader found that may mislead.
+    pub warnings: Vec<crate::Warning>,
     /// Of each file's bytes as read. An example has none.
     pub sha256: Vec<[u8; 32]>,
     /// If several files are joined: the first row and the name of each.

@@ -1,9 +1,11 @@
 //! The readers, each on small files of its own.
 
 mod astronomy_tables;
+mod bulletins;
 mod cells;
 mod convert;
 mod damage;
+mod event_types;
 mod expected;
 mod fits;
 mod glitches;
@@ -14,6 +16,7 @@ mod seismology;
 mod several;
 mod split_times;
 mod tables;
+mod units;
 mod votable;
 mod xlsx;
 

@@ -37,6 +37,15 @@ struct ColumnSummary {
     min: Option<f64>,
     max: Option<f64>,
     missing: Option<usize>,
+    /// From west to east, if the longitudes straddle the meridian at which their numbers jump.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    arc: Option<(f64, f64)>,
+}
+
+#[derive(Serialize)]
+struct EventType {
+    name: String,
+    events: usize,
 }
 
 impl Analysis for Settings {
@@ -75,7 +84,12 @@ impl Analysis for Settings {
         });
         report.section("columns", &columns)?;
         report.section("first_row", &first_row(catalog))?;
-        report.grid(&overview(catalog, timeline.as_ref()));
+        let types = catalog.event_types().into_iter();
+        let types = Vec::from_iter(types.map(|(name, events)| EventType { name, events }));
+        if !types.is_empty() {
+            report.section("event_types", &types)?;
+        }
+        report.grid(&overview(catalog, timeline.as_ref(), &types));
         report.grid(&column_grid(catalog, &columns));
         report.draw(|| timeline.map(|timeline| figure::time::events(catalog, &timeline)));
         if let Some(magnitudes) = magnitudes {
@@ -120,7 +134,29 @@ fn summary(catalog: &Catalog, column: usize) -> ColumnSummary {
         min: (present > 0).then_some(min),
         max: (present > 0).then_some(max),
         missing: values.map(|values| values.len() - present),
+        arc: (values.filter(|_| role == Some(Role::Longitude) && max - min > 180.0)).and_then(arc),
     }
+}
+
+/// The western and eastern ends of longitudes that lie within half a circle.
+fn arc(longitudes: &[f64]) -> Option<(f64, f64)> {
+    let first = *longitudes.iter().find(|value| !value.is_nan())?;
+    let signed = |degrees: f64| degrees - 360.0 * (degrees / 360.0).round();
+    let (mut west, mut east) = ((0.0, first), (0.0, first));
+    for &longitude in longitudes {
+        let offset = signed(longitude - first);
+        west = if offset < west.0 {
+            (offset, longitude)
+        } else {
+            west
+        };
+        east = if offset > east.0 {
+            (offset, longitude)
+        } else {
+            east
+        };
+    }
+    (east.0 - west.0 <= 180.0).then_some((west.1, east.1))
 }
 
 /// The selected event that comes first in the file.
@@ -153,7 +189,7 @@ fn first_row(catalog: &Catalog) -> Map<String, Value> {
     row
 }
 
-fn overview(catalog: &Catalog, timeline: Option<&Timeline>) -> Grid {
+fn overview(catalog: &Catalog, timeline: Option<&Timeline>, types: &[EventType]) -> Grid {
     let (table, clock) = (&catalog.table, catalog.clock);
     let mut grid = Grid::without_headings("ll");
     let (rows, columns) = (
@@ -173,6 +209,17 @@ fn overview(catalog: &Catalog, timeline: Option<&Timeline>) -> Grid {
             grid.row(["Resolution", &clock.duration(step)]);
         }
     }
+    if !types.is_empty() {
+        let counts = types.iter().map(|kind| {
+            let name = if kind.name.is_empty() {
+                "not stated"
+            } else {
+                &kind.name
+            };
+            format!("{name} ({})", grouped(kind.events as u64))
+        });
+        grid.row(["Event types", &Vec::from_iter(counts).join(", ")]);
+    }
     grid
 }
 
@@ -184,7 +231,7 @@ fn column_grid(catalog: &Catalog, columns: &[ColumnSummary]) -> Grid {
             Some(Role::Time) => catalog.clock.time(value),
             _ => trimmed(value, 6),
         };
-        let range = column.min.zip(column.max);
+        let range = column.arc.or(column.min.zip(column.max));
         grid.row([
             column.name.clone(),
             column.role.clone().unwrap_or("-".into()),

@@ -6,10 +6,10 @@ use anyhow::Result;
 use quick_xml::escape::escape;
 
 use super::iso;
-use super::quakes::{AGENCY, DESCRIPTION, EVENT_TYPE, MAGNITUDE_TYPE, Quakes};
-use crate::Role;
+use super::quakes::{AGENCY, DESCRIPTION, EVENT_TYPE, Extra, MAGNITUDE_TYPE, Quakes};
 use crate::format::seismology::quakeml::id::{self, AUTHORITY};
 use crate::format::seismology::quakeml::{TYPE_COMMENT, times_ten_to};
+use crate::{Role, Warning, warning};
 
 const HEAD: &str = r#"<?xml version="1.0" encoding="UTF-8"?>
 <q:quakeml xmlns="http://quakeml.org/xmlns/bed/1.2" xmlns:q="http://quakeml.org/xmlns/quakeml/1.2">"#;
@@ -24,9 +24,30 @@ const EVENT_TYPES: &str = "not existing,not reported,earthquake,anthropogenic ev
     acoustic noise,thunder,avalanche,snow avalanche,debris avalanche,hydroacoustic event,\
     ice quake,slide,landslide,rockslide,meteorite,volcanic eruption";
 
+/// The columns whose length the schema limits, with their most characters.
+const LIMITED: [(Extra, &str, usize); 2] = [
+    (AGENCY, "agency", 64),
+    (MAGNITUDE_TYPE, "magnitude type", 32),
+];
+
+/// Says which texts are cut to the schema's lengths.
+pub fn shortened(quakes: &Quakes<'_>) -> impl Iterator<Item = Warning> {
+    LIMITED.into_iter().filter_map(|(extra, name, most)| {
+        let column = quakes.column(extra);
+        let is_long = |&(event, _): &(usize, _)| quakes.text(column, event).chars().count() > most;
+        quakes.events.iter().any(is_long).then(|| {
+            warning!(
+                "lost_in_export",
+                "QuakeML has room for {most} characters of the {name}, so longer ones are cut."
+            )
+        })
+    })
+}
+
 pub fn write(quakes: &Quakes<'_>, out: &mut dyn Write) -> Result<()> {
     let [magnitude_types, event_types, agencies, descriptions] =
         [MAGNITUDE_TYPE, EVENT_TYPE, AGENCY, DESCRIPTION].map(|extra| quakes.column(extra));
+    let [agency_length, type_length] = LIMITED.map(|(.., most)| most);
     writeln!(out, "{HEAD}")?;
     writeln!(out, "  <eventParameters publicID=\"{AUTHORITY}catalog\">")?;
     for (number, &(event, time)) in (1..).zip(&quakes.events) {
@@ -36,7 +57,12 @@ pub fn write(quakes: &Quakes<'_>, out: &mut dyn Write) -> Result<()> {
         writeln!(out, "    <event publicID=\"{}\">", escape(&id))?;
         event_type(out, &text(event_types))?;
         leaf(out, 3, &["description", "text"], &text(descriptions))?;
-        leaf(out, 3, &["creationInfo", "agencyID"], &text(agencies))?;
+        leaf(
+            out,
+            3,
+            &["creationInfo", "agencyID"],
+            &format!("{:.agency_length$}", text(agencies)),
+        )?;
 
         // The event's id keeps these apart from those of other files.
         let stem = id.split_once('#').map_or(&*id, |(stem, _)| stem);
@@ -54,7 +80,12 @@ pub fn write(quakes: &Quakes<'_>, out: &mut dyn Write) -> Result<()> {
             leaf(out, 3, &["preferredMagnitudeID"], &magnitude)?;
             writeln!(out, "      <magnitude publicID=\"{}\">", escape(&magnitude))?;
             quantity(out, "mag", value(Role::Magnitude))?;
-            leaf(out, 4, &["type"], &text(magnitude_types))?;
+            leaf(
+                out,
+                4,
+                &["type"],
+                &format!("{:.type_length$}", text(magnitude_types)),
+            )?;
             leaf(out, 4, &["originID"], &origin)?;
             writeln!(out, "      </magnitude>")?;
         }

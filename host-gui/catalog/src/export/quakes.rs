@@ -142,6 +142,9 @@ impl<'a> Quakes<'a> {
         let lost = (0..catalog.table.columns.len()).filter(|&column| is_lost(column));
         let (ids, others): (Vec<_>, Vec<_>) = lost.partition(|&column| Some(column) == self.ids);
         let mut losses = Vec::new();
+        if self.target == Target::Quakeml {
+            losses.extend(super::quakeml::shortened(self));
+        }
         if !ids.is_empty() {
             losses.push(warning!(
                 "lost_in_export",

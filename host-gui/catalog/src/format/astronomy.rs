@@ -11,3 +11,4 @@ pub mod votable;
 mod described;
 mod packed;
 mod ucd;
+mod units;

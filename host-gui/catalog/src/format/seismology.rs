@@ -1,9 +1,13 @@
 //! The formats of seismology, and what their readers share.
 
 pub mod agency;
+mod events;
 pub mod geojson;
+pub mod isc;
 pub mod ndk;
+pub mod nordic;
 pub mod quakeml;
+pub mod relocated;
 pub mod scedc;
 pub mod zmap;
 
@@ -34,7 +38,7 @@ fn columns<const N: usize>(
 }
 
 /// The ISO form of the time some seconds after the midnight at MJD `day`, to the microsecond.
-fn iso_time(day: f64, seconds: f64) -> Option<String> {
+pub fn iso_time(day: f64, seconds: f64) -> Option<String> {
     let whole = SignedDuration::try_from_secs_f64(seconds.floor()).ok()?;
     let micros = SignedDuration::from_micros(((seconds - seconds.floor()) * 1e6).round() as i64);
     let time = calendar::civil(day, 1)?.checked_add(whole).ok()?;

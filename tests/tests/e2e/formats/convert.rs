@@ -107,7 +107,10 @@ fn each_format_says_what_it_has_no_place_for() {
         &["2001-02-03T04:05:06.789012Z,34.5,-117.25,1.001,4.5,Mw,a/1,quarry,"],
     );
     let csv = convert(QUAKES, "csv", &[]);
-    assert_eq!((csv.text(), &*csv.stderr), (QUAKES, ""));
+    assert_eq!(csv.text(), QUAKES);
+    // CSV loses nothing, so the only warning is of the quarry.
+    assert_eq!(csv.stderr.matches("warning:").count(), 1);
+    assert_says(&csv.stderr, &["holds blasts"]);
 }
 
 #[test]

@@ -257,3 +257,77 @@ fn the_fermi_file_gives_every_photon_and_its_good_time() {
     assert_eq!(catalog["time_scale"], "TT");
     assert_eq!(read["first_row"], json!({"time": 332_916_431.791_354}));
 }
+
+/// A table of events whose columns are doubles.
+fn columns(cards: &str, names: &[&str], rows: &[f64]) -> Vec<u8> {
+    let field = |(i, name)| format!("TTYPE{i}='{name}' TFORM{i}='D' ");
+    let fields = String::from_iter((1..).zip(names).map(field));
+    let cards = format!("{cards} TFIELDS={} {fields} EXTNAME='EVENTS'", names.len());
+    table("BINTABLE", 8 * names.len(), &cards, &doubles(rows))
+}
+
+#[test]
+fn times_in_a_scaled_unit_meet_good_time_in_seconds() {
+    let intervals = good("TUNIT1='s' TUNIT2='s'", &[0.0, 1000.0]);
+    for (unit, times) in [("ks", [0.25, 0.5]), ("10**-3s", [25e4, 5e5])] {
+        let tables = [
+            events(&format!("TUNIT1='{unit}'"), &times),
+            intervals.clone(),
+        ];
+        assert_eq!(window(&tables), json!([0.0, 1000.0, null, 2]));
+        assert_eq!(info(file(&tables), &[]).json()["first_row"]["time"], 250.0);
+    }
+}
+
+#[test]
+fn good_time_applies_to_times_of_another_name_or_is_said_not_to() {
+    let timed = |name| {
+        file(&[
+            columns("", &[name], &TIMES),
+            good("", &[10.0, 15.0, 20.0, 40.0]),
+        ])
+    };
+    assert_eq!(info(timed("TOA"), &[]).json()["catalog"]["live_time"], 25.0);
+    let unapplied = info(timed("TICK"), &["--column", "time=TICK"]).json();
+    assert_says(
+        &unapplied["warnings"].to_string(),
+        &["good-time intervals are not applied"],
+    );
+}
+
+#[test]
+fn good_time_from_another_origin_names_both() {
+    let tables = [
+        events("MJDREF=0", &TIMES),
+        good("MJDREF=51910.5", &[10.0, 40.0]),
+    ];
+    info(file(&tables), &[]).assert_fails(1, &["MJDREF 51910.5", "MJDREF 0"]);
+}
+
+#[test]
+fn the_place_in_a_frame_and_an_old_equinox_are_named() {
+    let notes = |table| info(file(&[table]), &[]).json()["catalog"]["notes"].to_string();
+    assert_says(
+        &notes(events("TIMEDEL=1 TIMEPIXR=0", &TIMES)),
+        &["TIMEPIXR is 0", "+0.5 s"],
+    );
+    assert!(!notes(events("TIMEDEL=1 TIMEPIXR=0.5", &TIMES)).contains("TIMEPIXR"));
+    assert_says(
+        &notes(columns("RADESYS='FK4'", &["RA", "DEC"], &[1.0, 2.0])),
+        &["B1950"],
+    );
+}
+
+#[test]
+fn ids_may_repeat_in_another_run() {
+    let is_repeated = |run: f64| {
+        let rows = [1.0, 1.0, 7.0, 2.5, run, 7.0, 6.0, 3.0, 8.0];
+        let read = info(
+            file(&[columns("", &["TIME", "RUN_ID", "EVENT_ID"], &rows)]),
+            &[],
+        )
+        .json();
+        read["warnings"].to_string().contains("id is repeated")
+    };
+    assert_eq!([1.0, 2.0].map(is_repeated), [true, false]);
+}

@@ -2,6 +2,7 @@
 
 use anyhow::{Result, anyhow};
 
+use super::units;
 use crate::digits::counted;
 use crate::format::excerpt;
 use crate::table::{Cells, Column, Table, TextCells};
@@ -76,12 +77,15 @@ impl Rows {
             role: None,
             cells: Cells::Text(cells),
         };
-        Table {
+        let mut table = Table {
             format,
             columns: headers.into_iter().zip(self.cells).map(column).collect(),
             lines: self.lines,
             ..Table::default()
-        }
+        };
+        units::apply_factors(&mut table);
+        units::mark_elapsed_years(&mut table);
+        table
     }
 }
 

@@ -27,7 +27,10 @@ fn header(text: &str) -> Result<Node> {
         .take_while(|line| line.starts_with('#') || line.trim().is_empty())
     {
         let line = line.strip_prefix('#').unwrap_or_default();
-        if !line.starts_with('#') && !line.trim_start().starts_with("%ECSV") {
+        // Gaia's archive puts the mark of a block of text below its key, which YAML forbids.
+        if line.trim() == "|" && yaml.trim_end_matches([' ', '\n']).ends_with(':') {
+            yaml.insert_str(yaml.trim_end().len(), " |");
+        } else if !line.starts_with('#') && !line.trim_start().starts_with("%ECSV") {
             yaml.push_str(line.strip_prefix(' ').unwrap_or(line));
         }
         yaml.push('\n');

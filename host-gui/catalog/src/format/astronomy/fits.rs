@@ -11,10 +11,10 @@ mod window;
 
 use anyhow::{Context as _, Result, ensure};
 
-use super::{packed, ucd};
+use super::{packed, ucd, units};
 use crate::checks::equinox_note;
 use crate::table::{Cells, Column, Table};
-use crate::{Reading, Role};
+use crate::{Reading, Role, roles, warning};
 use header::Hdu;
 use time::{Axis, Keywords};
 
@@ -49,9 +49,29 @@ fn evident(tables: &[&Hdu<'_>]) -> Option<usize> {
         let mut found = (0..tables.len()).filter(|&index| test(tables[index]));
         found.next().filter(|_| found.next().is_none())
     };
-    only(|hdu| hdu.name() == "EVENTS" || hdu.says("HDUCLAS1", "EVENTS"))
+    only(holds_events)
         .or_else(|| only(|hdu| !window::holds_intervals(hdu)))
         .or_else(|| only(|hdu| !window::holds_intervals(hdu) && !detector::holds_bounds(hdu)))
+}
+
+fn holds_events(hdu: &Hdu<'_>) -> bool {
+    hdu.name() == "EVENTS" || hdu.says("HDUCLAS1", "EVENTS")
+}
+
+/// The only column whose name makes it the events' time, unless that implies an origin of its own.
+fn timed_by_name(fields: &[fields::Field<'_>]) -> Option<usize> {
+    const CALENDARS: [&str; 7] = ["jd", "date", "year", "yyyy", "unix", "utc", "epoch"];
+    let is_time = |&index: &usize| {
+        let (field, key) = (&fields[index], roles::key(&fields[index].name));
+        field.is_numeric()
+            && (key == "met" || Role::Time.rank(&field.name).is_some())
+            && !CALENDARS.iter().any(|word| key.contains(word))
+            && field
+                .unit()
+                .is_none_or(|unit| units::seconds(&unit).is_some())
+    };
+    let mut found = (0..fields.len()).filter(is_time);
+    found.next().filter(|_| found.next().is_none())
 }
 
 fn table(units: &[Hdu<'_>], hdu: &Hdu<'_>) -> Result<Table> {
@@ -63,8 +83,10 @@ fn table(units: &[Hdu<'_>], hdu: &Hdu<'_>) -> Result<Table> {
         .into_iter()
         .partition(|field| field.is_array());
     let timed: Vec<_> = (0..fields.len()).filter(|&i| fields[i].is_time()).collect();
+    let has_intervals = !window::holds_intervals(hdu) && units.iter().any(window::holds_intervals);
     let main = match timed[..] {
         [only] => Some(only),
+        [] if has_intervals => timed_by_name(&fields),
         _ => fields.iter().position(|field| field.is_named("TIME")),
     };
     let mut table = Table {
@@ -73,19 +95,20 @@ fn table(units: &[Hdu<'_>], hdu: &Hdu<'_>) -> Result<Table> {
     };
     for (index, field) in fields.iter().enumerate() {
         let role = (Some(index) == main).then_some(Role::Time);
-        let (unit, cells) = if field.is_time() && field.is_numeric() {
+        let (unit, cells) = if (field.is_time() || role.is_some()) && field.is_numeric() {
             let axis = Axis::read(field, keywords)?;
             table.notes.push(axis.note.clone());
             if role.is_some() {
                 let (bounds, note) = window::read(units, keywords, &axis)?;
                 table.bounds = bounds;
                 table.time_origin = axis.origin;
-                // A damaged TIMEDEL is no reason to refuse the events.
-                let step = keywords.moment("TIMEDEL").ok().flatten();
-                table.time_step = step.map(|step| step * (axis.keyword_seconds / axis.seconds));
                 if hdu.name() == "RATE" || hdu.says("HDUCLAS1", "LIGHTCURVE") {
                     table.bin_position = Some(keywords.moment("TIMEPIXR")?.unwrap_or(0.5));
                 }
+                table.time_step = axis.step(keywords);
+                table
+                    .notes
+                    .extend(axis.frame_note(keywords).filter(|_| holds_events(hdu)));
                 table.notes.extend(note);
                 table.trigger = axis.trigger(keywords);
             }
@@ -104,6 +127,14 @@ fn table(units: &[Hdu<'_>], hdu: &Hdu<'_>) -> Result<Table> {
             cells,
         });
     }
+    if has_intervals && table.bounds.start.is_none() {
+        table.warnings.push(warning!(
+            "window_unused",
+            "The file's good-time intervals are not applied, as it does not say which column they \
+             are for. Rename that column TIME, or give `start`, `end` and `gap`."
+        ));
+    }
+    units::apply_factors(&mut table);
     table.detector = detector::name(keywords);
     table.channels = detector::channels(units, keywords, &table.columns);
     let descriptor = |field: &fields::Field<'_>| field.text("TUCD").unwrap_or_default();
@@ -113,9 +144,13 @@ fn table(units: &[Hdu<'_>], hdu: &Hdu<'_>) -> Result<Table> {
         .columns
         .iter()
         .any(|column| Role::Ra.rank(&column.name).is_some());
-    let equinox = keywords
-        .text("EQUINOX")
-        .filter(|year| has_ra && !year.contains("2000"));
+    // FITS Standard 4.0, section 8.3: FK4 implies this equinox.
+    let frame = keywords.text("RADESYS").or(keywords.text("RADECSYS"));
+    let implied = frame
+        .filter(|frame| frame.starts_with("FK4"))
+        .map(|_| "B1950".into());
+    let equinox =
+        (keywords.text("EQUINOX").or(implied)).filter(|year| has_ra && !year.contains("2000"));
     table.notes.extend(equinox.as_deref().map(equinox_note));
     let arrays: Vec<_> = arrays.into_iter().map(|field| field.name).collect();
     table.notes.extend(packed::arrays_note(&arrays));

@@ -103,9 +103,11 @@ pub fn read(text: &str, reading: &mut Reading) -> Result<Table> {
             cells: cells.finish(),
         });
     }
+    super::units::apply_factors(&mut table);
     let descriptors: Vec<_> = kept.iter().map(|field| field.ucd.clone()).collect();
     ucd::assign_roles(&mut table.columns, &descriptors);
     outline.systems.apply(&mut table, &kept)?;
+    super::units::mark_elapsed_years(&mut table);
     table.notes.extend(packed::arrays_note(&arrays));
     if outline.overflowed {
         let note = "The service cut the result at its row limit (OVERFLOW), so rows may be \

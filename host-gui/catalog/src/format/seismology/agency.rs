@@ -1,5 +1,6 @@
 //! Delimited tables that are known by their columns' names.
 
+use std::borrow::Cow;
 use std::collections::HashSet;
 
 use anyhow::{Result, bail};
@@ -100,7 +101,11 @@ impl Dialect {
     }
 
     pub fn read(&self, text: &str, reading: &mut Reading) -> Result<Table> {
-        let mut table = delimited::read(text, reading)?;
+        let text = match self.name == FDSN.name {
+            true => with_literal_quotes(text),
+            false => text.into(),
+        };
+        let mut table = delimited::read(&text, reading)?;
         table.format = self.name;
         if table.is_empty() {
             return Ok(table);
@@ -150,6 +155,26 @@ pub fn recognises_fdsn(text: &str) -> bool {
     let is_bare = matches!(cells.len(), 13 | 14) && calendar::is_date(cells[1].trim());
     let is_number = |cell: &&str| cell.trim().parse::<f64>().is_ok();
     FDSN.recognises(text) || (is_bare && cells[2..4].iter().all(is_number) && !is_number(&cells[9]))
+}
+
+/// FDSN text has no quoting, so a quote that its cell does not close is part of a place's name.
+fn with_literal_quotes(text: &str) -> Cow<'_, str> {
+    if !text.contains('"') {
+        return text.into();
+    }
+    let is_odd = |text: &str| text.matches('"').count() % 2 == 1;
+    let mut quoted = String::with_capacity(text.len());
+    for line in text.lines() {
+        for (index, cell) in line.split('|').enumerate() {
+            quoted.push_str(if index == 0 { "" } else { "|" });
+            match cell.trim_start().starts_with('"') && is_odd(cell) && is_odd(line) {
+                true => quoted.extend(["\"", &cell.replace('"', "\"\""), "\""]),
+                false => quoted.push_str(cell),
+            }
+        }
+        quoted.push('\n');
+    }
+    quoted.into()
 }
 
 fn is_named(name: &str, keys: &str) -> bool {

@@ -2,22 +2,14 @@
 
 mod features;
 
-use std::borrow::Cow;
-use std::collections::HashMap;
-
-use anyhow::{Result, anyhow, ensure};
+use anyhow::{Result, anyhow};
 use serde_json::Value;
 
-use super::{column, iso_time};
-use crate::calendar::MJD_OF_UNIX_ZERO;
+use super::column;
 use crate::format::excerpt;
-use crate::table::{Cells, Column, TextCells};
+use crate::format::json::properties::{Properties, cell_text, is_plain, read_unix_times};
+use crate::table::TextCells;
 use crate::{Reading, Role, Table, cell, roles};
-
-/// Every property is a column with a cell in every row, so their number must be bounded.
-const PROPERTY_LIMIT: usize = 500;
-/// Unix times of this size are milliseconds: as seconds they would lie past the year 5000.
-const MILLISECONDS: std::ops::Range<f64> = 1e11..1e14;
 
 pub fn recognises(text: &str) -> bool {
     // JSON allows no comment or fence above it, but it must not pass for a table either.
@@ -70,27 +62,12 @@ fn position(feature: &Value) -> Result<&[Value], String> {
     }
 }
 
-fn is_plain(value: &Value) -> bool {
-    !value.is_array() && !value.is_object()
-}
-
-fn cell_text(value: &Value) -> Cow<'_, str> {
-    match value {
-        Value::String(text) => text.trim().into(),
-        Value::Number(_) | Value::Bool(_) => value.to_string().into(),
-        _ => "".into(),
-    }
-}
-
 /// The features read so far.
 #[derive(Default)]
 struct Rows {
-    count: usize,
     ids: TextCells,
     coordinates: [TextCells; 3],
-    /// Each property's name, cells and number of cells.
-    properties: Vec<(String, TextCells, usize)>,
-    index: HashMap<String, usize>,
+    properties: Properties,
 }
 
 impl Rows {
@@ -101,31 +78,15 @@ impl Rows {
         }
         let properties = feature["properties"].as_object().into_iter().flatten();
         for (name, value) in properties.filter(|(_, value)| is_plain(value)) {
-            if !self.index.contains_key(name) {
-                ensure!(
-                    self.properties.len() < PROPERTY_LIMIT,
-                    "its features have over {PROPERTY_LIMIT} different properties: drop some"
-                );
-                self.index.insert(name.clone(), self.properties.len());
-                self.properties
-                    .push((name.clone(), TextCells::default(), 0));
-            }
-            let (_, cells, filled) = &mut self.properties[self.index[name]];
-            (*filled..self.count).for_each(|_| cells.push(""));
-            cells.push(&cell_text(value));
-            *filled = self.count + 1;
+            self.properties.set(name, &cell_text(value))?;
         }
-        self.count += 1;
+        self.properties.end_row();
         Ok(())
     }
 
     fn into_table(self) -> Table {
-        let rows = self.count;
-        let padded = |(name, mut cells, filled): (String, TextCells, usize)| {
-            (filled..rows).for_each(|_| cells.push(""));
-            column(&name, None, cells)
-        };
-        let mut columns: Vec<_> = self.properties.into_iter().map(padded).collect();
+        let rows = self.properties.rows();
+        let mut columns = self.properties.into_columns();
         read_unix_times(&mut columns, rows);
         let named = |keys: &[&str]| {
             columns
@@ -171,36 +132,5 @@ impl Rows {
             notes: note.into_iter().collect(),
             ..Table::default()
         }
-    }
-}
-
-/// Turns milliseconds since 1970 into dates.
-///
-/// Near 1970 they are small, and the USGS's time of the last update shows the unit.
-fn read_unix_times(columns: &mut [Column], rows: usize) {
-    let is_time = |c: &Column| Role::Time.rank(&c.name).is_some() && c.stated_unit().is_none();
-    let in_milliseconds = |column: &Column| {
-        let numbers = (0..rows).filter_map(|row| cell::number(&column.text(row)));
-        MILLISECONDS.contains(&numbers.map(f64::abs).fold(0.0, f64::max))
-    };
-    let by_update = columns
-        .iter()
-        .any(|c| c.name == "updated" && in_milliseconds(c));
-    for column in columns.iter_mut().filter(|column| is_time(column)) {
-        if !(in_milliseconds(column) || (by_update && column.name == "time")) {
-            continue;
-        }
-        let mut dates = TextCells::default();
-        for text in (0..rows).map(|row| column.text(row)) {
-            let date = cell::number(&text).and_then(|milliseconds| {
-                let day = (milliseconds / 86_400e3).floor();
-                iso_time(
-                    MJD_OF_UNIX_ZERO + day,
-                    (milliseconds - day * 86_400e3) / 1e3,
-                )
-            });
-            dates.push(date.as_deref().unwrap_or(&text));
-        }
-        column.cells = Cells::Text(dates);
     }
 }

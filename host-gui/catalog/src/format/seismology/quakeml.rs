@@ -1,4 +1,5 @@
-//! QuakeML: one row an event, from its preferred origin and magnitude.
+//! QuakeML, and SeisComP XML, which differs little: one row an event, from its preferred origin
+//! and magnitude.
 
 pub mod id;
 
@@ -29,10 +30,21 @@ const COLUMNS: [(&str, Option<Role>); 10] = [
 ];
 
 type Text<'a> = Cow<'a, str>;
-/// Time, latitude, longitude and depth.
-type Origin<'a> = [Text<'a>; 4];
 /// Value and type.
 type Magnitude<'a> = [Text<'a>; 2];
+
+#[derive(Default)]
+struct Origin<'a> {
+    /// Time, latitude, longitude and depth.
+    values: [Text<'a>; 4],
+    status: Text<'a>,
+    /// SeisComP keeps the magnitudes here.
+    magnitudes: Vec<(String, Magnitude<'a>)>,
+}
+
+pub fn recognises_seiscomp(text: &str) -> bool {
+    xml::root_name(text).is_some_and(|name| name == "seiscomp")
+}
 
 pub fn recognises(text: &str) -> bool {
     xml::root_name(text).is_some_and(|name| matches!(&*name, "quakeml" | "eventParameters"))
@@ -44,10 +56,11 @@ pub fn read(text: &str, reading: &mut Reading) -> Result<Table> {
     while let Some(root) = document.child()? {
         match root.name() {
             "eventParameters" => parameters.read(&mut document)?,
-            "quakeml" => {
+            "quakeml" | "seiscomp" => {
+                parameters.is_seiscomp = root.name() == "seiscomp";
                 while let Some(child) = document.child()? {
                     match child.name() {
-                        "eventParameters" => parameters.read(&mut document)?,
+                        "eventParameters" | "EventParameters" => parameters.read(&mut document)?,
                         _ => document.skip()?,
                     }
                 }
@@ -97,9 +110,13 @@ fn public_id(document: &mut Document<'_>, element: &Element<'_>) -> Result<Strin
 fn origin<'a>(document: &mut Document<'a>, tag: &Element<'_>) -> Result<(String, Origin<'a>)> {
     let (id, mut origin) = (public_id(document, tag)?, Origin::default());
     while let Some(element) = child(document, tag)? {
-        let mut names = COLUMNS[..origin.len()].iter();
+        let mut names = COLUMNS[..origin.values.len()].iter();
         match names.position(|&(name, _)| name == element.name()) {
-            Some(index) => origin[index] = field(document, &element, "value")?,
+            Some(index) => origin.values[index] = field(document, &element, "value")?,
+            None if element.name() == "evaluationStatus" => origin.status = document.text()?,
+            None if element.name() == "magnitude" => {
+                origin.magnitudes.push(magnitude(document, &element)?)
+            }
             None => document.skip()?,
         }
     }
@@ -113,7 +130,7 @@ fn magnitude<'a>(
     let (id, [mut value, mut kind]) = (public_id(document, tag)?, Magnitude::default());
     while let Some(element) = child(document, tag)? {
         match element.name() {
-            "mag" => value = field(document, &element, "value")?,
+            "mag" | "magnitude" => value = field(document, &element, "value")?,
             "type" => kind = document.text()?,
             _ => document.skip()?,
         }
@@ -198,6 +215,8 @@ impl<'a> Event<'a> {
 /// The events, and the origins and magnitudes that the real-time form keeps beside them.
 #[derive(Default)]
 struct Parameters<'a> {
+    /// Then depths are in km, and not in metres.
+    is_seiscomp: bool,
     events: Vec<Event<'a>>,
     origins: HashMap<String, Origin<'a>>,
     magnitudes: HashMap<String, Magnitude<'a>>,
@@ -208,7 +227,11 @@ impl<'a> Parameters<'a> {
         while let Some(element) = document.child()? {
             match element.name() {
                 "event" => self.events.push(Event::read(document, &element)?),
-                "origin" => self.origins.extend([origin(document, &element)?]),
+                "origin" => {
+                    let (id, origin) = origin(document, &element)?;
+                    self.magnitudes.extend(origin.magnitudes.iter().cloned());
+                    self.origins.insert(id, origin);
+                }
                 "magnitude" => self.magnitudes.extend([magnitude(document, &element)?]),
                 _ => document.skip()?,
             }
@@ -219,6 +242,7 @@ impl<'a> Parameters<'a> {
     fn into_table(self, reading: &mut Reading) -> Result<Table> {
         let mut cells = COLUMNS.map(|_| TextCells::default());
         let (mut lines, mut doubts) = (Vec::new(), Doubts::default());
+        let (mut statuses, mut any_rejected) = (TextCells::default(), false);
         let no_magnitude = Magnitude::default();
         for event in self.events {
             let Some(origin) = event.origins.choose(&self.origins, &mut doubts.origins) else {
@@ -230,9 +254,15 @@ impl<'a> Parameters<'a> {
                 continue;
             };
             let magnitude = (event.magnitudes).choose(&self.magnitudes, &mut doubts.magnitudes);
+            let magnitude = magnitude.or_else(|| {
+                let (_, first) = origin.magnitudes.first()?;
+                let is_named = !event.magnitudes.preferred.is_empty();
+                doubts.magnitudes += usize::from(is_named || origin.magnitudes.len() > 1);
+                Some(first)
+            });
             let id = id::original(&event.id);
-            let [time, latitude, longitude, depth] = origin;
-            let metres = cell::number(depth);
+            let [time, latitude, longitude, depth] = &origin.values;
+            let metres = cell::number(depth).filter(|_| !self.is_seiscomp);
             let km = metres.map_or(depth.clone(), |m| times_ten_to(m, -3).to_string().into());
             let measured = [time, latitude, longitude, &km].into_iter();
             let measured = measured.chain(magnitude.unwrap_or(&no_magnitude));
@@ -242,11 +272,18 @@ impl<'a> Parameters<'a> {
             }
             lines.push(event.line);
             doubts.deepest = doubts.deepest.max(metres.unwrap_or(0.0));
-            doubts.withdrawn += usize::from(event.kind == "not existing");
+            statuses.push(&origin.status);
+            any_rejected |= origin.status == "rejected";
         }
+        let mut columns = super::columns(COLUMNS, cells);
+        columns.extend(any_rejected.then(|| super::column("status", None, statuses)));
         Ok(Table {
-            format: "quakeml",
-            columns: super::columns(COLUMNS, cells),
+            format: if self.is_seiscomp {
+                "seiscomp"
+            } else {
+                "quakeml"
+            },
+            columns,
             lines,
             notes: doubts.notes(),
             ..Table::default()
@@ -259,7 +296,6 @@ impl<'a> Parameters<'a> {
 struct Doubts {
     origins: usize,
     magnitudes: usize,
-    withdrawn: usize,
     deepest: f64,
 }
 
@@ -273,13 +309,6 @@ impl Doubts {
                     "The first {what} stands in where the file holds no preferred one ({events})."
                 ));
             }
-        }
-        if self.withdrawn > 0 {
-            notes.push(format!(
-                "The type \"not existing\" marks a false event ({}). Choose the types to keep \
-                 with `where` type=earthquake.",
-                counted(self.withdrawn, "event")
-            ));
         }
         // No earthquake is deeper than this many kilometres.
         if self.deepest > 0.0 && self.deepest < 800.0 {

@@ -17,7 +17,7 @@ struct Mission {
     width: i64,
 }
 
-/// From each mission's guide to data analysis.
+/// The scales to which the missions' pipelines calibrate PI.
 #[rustfmt::skip]
 const MISSIONS: [Mission; 9] = [
     Mission { keywords: ["NICER", "XTI"], name: "NICER", channels: 0..=1500, zero: 0, width: 10_000 },

@@ -6,7 +6,8 @@ use super::fields::Field;
 use super::header::Hdu;
 use crate::calendar::JD_OF_MJD_ZERO;
 use crate::calendar::{self, SECONDS_PER_DAY};
-use crate::timescale::{self, TimeScale, seconds_in};
+use crate::format::astronomy::units;
+use crate::timescale::{self, TimeScale};
 
 /// A table's keywords on time. The primary header supplies those that it lacks.
 #[derive(Clone, Copy)]
@@ -56,7 +57,7 @@ impl Keywords<'_> {
     /// The seconds in TIMEUNIT, if the header has one.
     pub fn unit(&self) -> Result<Option<f64>> {
         let seconds = |unit: String| {
-            seconds_in(&unit).with_context(|| {
+            units::seconds(&unit).with_context(|| {
                 format!("TIMEUNIT is {unit:?}: correct it to s, min, h, d, a or cy")
             })
         };
@@ -97,9 +98,11 @@ impl Axis {
         let written = field.unit().or(field.text("TCUNI"));
         let scale = field.scale().or(keywords.scale());
         // Without these keywords it is a plain table, whose years or days may be the calendar's.
-        let is_elapsed = origin.is_some() || keywords.unit()?.is_some();
+        let is_elapsed = origin.is_some()
+            || keywords.unit()?.is_some()
+            || written.as_deref().is_some_and(units::has_factor);
         let stored = match &written {
-            Some(unit) => seconds_in(unit),
+            Some(unit) => units::seconds(unit),
             None => Some(keywords.unit()?.unwrap_or(1.0)),
         };
         let stored_seconds = stored.or(keywords.unit()?).unwrap_or(1.0);
@@ -148,6 +151,24 @@ impl Axis {
             offset,
             epoch,
             note,
+        })
+    }
+
+    /// The step of the clock on this axis. A damaged TIMEDEL is no reason to refuse the events.
+    pub fn step(&self, keywords: Keywords<'_>) -> Option<f64> {
+        Some(keywords.moment("TIMEDEL").ok()?? * (self.keyword_seconds / self.seconds))
+    }
+
+    /// Says where in its frame a time lies, unless that is the middle, or the frames are brief.
+    pub fn frame_note(&self, keywords: Keywords<'_>) -> Option<String> {
+        let place = keywords.find(|hdu| hdu.number("TIMEPIXR")).ok()??;
+        let seconds = self.step(keywords)? * self.seconds;
+        (place != 0.5 && seconds >= 1e-3).then(|| {
+            let shift = (0.5 - place) * seconds;
+            format!(
+                "TIMEPIXR is {place} and is not applied: the middle of an event's frame is at its \
+                 time {shift:+} s."
+            )
         })
     }
 

@@ -9,13 +9,15 @@ use super::time::{Axis, Keywords, in_unit};
 use crate::Bounds;
 use crate::calendar::SECONDS_PER_DAY;
 use crate::digits::{counted, trimmed};
-use crate::timescale::seconds_in;
+use crate::format::astronomy::units;
 
 /// Starts and stops, both included.
 type Intervals = Vec<(f64, f64)>;
 
 pub fn holds_intervals(hdu: &Hdu<'_>) -> bool {
-    hdu.is_table() && (hdu.name().contains("GTI") || hdu.says("HDUCLAS1", "GTI"))
+    let has_columns =
+        hdu.says("TFIELDS", "2") && hdu.says("TTYPE1", "START") && hdu.says("TTYPE2", "STOP");
+    hdu.is_table() && (hdu.name().contains("GTI") || hdu.says("HDUCLAS1", "GTI") || has_columns)
 }
 
 /// The window, and a sentence on where it comes from.
@@ -86,12 +88,13 @@ fn intervals(table: &Hdu<'_>, events: Keywords<'_>, axis: &Axis) -> Result<Inter
         table,
         primary: table,
     };
-    let mut epoch = axis.epoch;
+    let (mut epoch, mut origins) = (axis.epoch, None);
     if let (Some(from), Some(to)) = (own.origin()?, events.origin()?) {
         let days = (from.0 - to.0) + (from.1 - to.1);
         // One origin, written whole here and in parts there, differs by its rounding.
         if days.abs() > 1e-10 {
             epoch += days * (SECONDS_PER_DAY / axis.seconds);
+            origins = Some((from.0 + from.1, to.0 + to.1));
         }
     }
     let (fields, unit) = (fields(table)?, own.unit()?);
@@ -101,7 +104,7 @@ fn intervals(table: &Hdu<'_>, events: Keywords<'_>, axis: &Axis) -> Result<Inter
         };
         let field = (fields.iter().find(is_it))
             .with_context(|| format!("it has no column {name}: correct or remove the table"))?;
-        let seconds = field.unit().and_then(|unit| seconds_in(&unit)).or(unit);
+        let seconds = field.unit().and_then(|unit| units::seconds(&unit)).or(unit);
         let factor = seconds.unwrap_or(axis.stored_seconds) / axis.seconds;
         in_unit(field, factor, offset + epoch)
     };
@@ -113,7 +116,17 @@ fn intervals(table: &Hdu<'_>, events: Keywords<'_>, axis: &Axis) -> Result<Inter
             let (start, stop) = pairs[row];
             bail!("row {} runs from {start} to {stop}: correct it", row + 1);
         }
-        Ok(merged(pairs))
+        let good = merged(pairs);
+        if let Some((own, events)) = origins
+            && !good.is_empty()
+            && held(&good, axis) == 0
+        {
+            bail!(
+                "it counts from MJDREF {own} and the events from MJDREF {events}, and so it holds \
+                 none of them: correct the MJDREF that is wrong"
+            );
+        }
+        Ok(good)
     };
     if let Some(offset) = own.offset()? {
         return shifted(offset * (unit.unwrap_or(axis.keyword_seconds) / axis.seconds));

@@ -87,9 +87,9 @@ impl Systems {
 impl TimeSystem {
     /// Days and years are tied to the calendar. Seconds stay as they are, to keep their precision.
     fn apply(&self, table: &mut Table, index: usize, field: &Field) -> Result<()> {
-        let unit = field.unit.as_deref().unwrap_or_default();
+        let unit = table.columns[index].unit.clone().unwrap_or_default();
         let is_number = matches!(field.datatype, Datatype::Number(_));
-        let seconds = timescale::seconds_in(unit).filter(|_| is_number);
+        let seconds = timescale::seconds_in(&unit).filter(|_| is_number);
         let days = seconds.map(|seconds| seconds / SECONDS_PER_DAY);
         // The MJD at a value of zero. Years without an origin are Julian epochs.
         let origin = (self.origin).or((days == Some(365.25)).then_some(MJD_OF_J2000 - 730_500.0));
