@@ -5,6 +5,7 @@ mod ask;
 mod completions;
 mod crosscheck;
 mod device;
+mod groups;
 mod power;
 mod print;
 mod progress;
@@ -62,7 +63,10 @@ pub fn main(window: clap::Command, show: ShowWindow) -> ExitCode {
         Some((name, matches)) if let Some(entry) = registry::named(name) => {
             let (question, shared) =
                 question::read(entry, matches).unwrap_or_else(|error| error.exit());
-            ask::run(&entry.about, &*question, &shared)
+            match shared.groups.by {
+                Some(_) => groups::run(&entry.about, &*question, &shared),
+                None => ask::run(&entry.about, &*question, &shared),
+            }
         }
         Some(_) => {
             let cli = Cli::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());

@@ -23,7 +23,8 @@ use evstat_catalog::setting::{Field, Settings};
 
 /// Every setting that a message can name. Of namesakes, the first stands for all.
 pub static FIELDS: LazyLock<BTreeMap<&str, Field>> = LazyLock::new(|| {
-    let others: [&dyn Settings; 6] = [
+    let others: [&dyn Settings; 7] = [
+        &evstat_analysis::groups::Settings::default(),
         &input::Input::default(),
         &RunSettings::default(),
         &DetectorSettings::default(),

@@ -45,6 +45,10 @@ pub trait Analysis: Settings + Clone + Default {
     #[doc(hidden)]
     const ABOUT: About;
 
+    /// Whether it only describes or copies events, which may then be of many pulsars.
+    #[doc(hidden)]
+    const POOLS_PULSARS: bool = false;
+
     /// Finds the faults that show before the catalog is read.
     #[doc(hidden)]
     fn check(&self) -> anyhow::Result<()> {
@@ -110,6 +114,9 @@ pub(crate) fn fill<A: Analysis>(
             A::ABOUT.name
         )
     );
+    if !A::POOLS_PULSARS {
+        anyhow::Context::context(catalog.check_one_pulsar(), catalog.name.clone())?;
+    }
     report.record_selection(&catalog.selection, &catalog.options);
     report.record(settings, catalog.clock, |field| {
         settings.uses(field, catalog)

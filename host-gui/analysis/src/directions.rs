@@ -57,6 +57,13 @@ pub fn directions(catalog: &Catalog) -> Result<Directions> {
     });
     let directions = directions.collect::<Result<_>>()?;
     let mut warnings = Vec::from_iter(unit_warning(catalog, roles, &angles));
+    if catalog.selection.has_region() {
+        warnings.push(warning!(
+            "region_on_sky",
+            "The sky test does not know of the region, and takes the empty sky around it for \
+             clustering. Its result is no evidence."
+        ));
+    }
     if events.len() < catalog.len() {
         let missing = counted(catalog.len() - events.len(), "event");
         warnings.push(warning!(

@@ -45,6 +45,8 @@ pub mod exposure;
 #[doc(hidden)]
 pub mod figure;
 #[doc(hidden)]
+pub mod groups;
+#[doc(hidden)]
 pub mod mock;
 #[doc(hidden)]
 pub mod power;

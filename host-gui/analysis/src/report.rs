@@ -118,10 +118,19 @@ impl Report {
         let heading = catalog::heading(catalog, timeline);
         let heading = heading.replacen(&catalog.name, &escape(&catalog.name), 1);
         self.blocks.push(Block::Heading(heading));
+        for (setting, limit) in catalog.energy_limits() {
+            self.setting(setting, limit);
+        }
         self.warnings.extend_from_slice(&catalog.warnings);
         if let Some(timeline) = timeline {
             self.warnings.extend(timeline.warnings());
         }
+    }
+
+    /// Adds a section and a heading for rows that are no single catalog.
+    pub(crate) fn introduce(&mut self, catalog: Value, heading: String) {
+        self.catalog = catalog;
+        self.blocks.push(Block::Heading(heading));
     }
 
     /// Adds a top-level JSON section.

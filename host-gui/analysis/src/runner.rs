@@ -57,7 +57,8 @@ pub struct Runner {
     /// of a small catalog's time, and the calibration runs thousands.
     #[doc(hidden)]
     pub p_values_only: bool,
-    pool: Arc<rayon::ThreadPool>,
+    /// None if the work is to stay on the calling thread.
+    pool: Option<Arc<rayon::ThreadPool>>,
     observer: Arc<dyn Observer>,
 }
 
@@ -75,7 +76,7 @@ impl Runner {
         Ok(Self {
             seed: settings.seed,
             p_values_only: false,
-            pool: pool.into(),
+            pool: Some(pool.into()),
             observer: Arc::new(Unobserved),
         })
     }
@@ -165,8 +166,45 @@ impl Runner {
             }
             Ok(state)
         };
-        let states = self.pool.broadcast(|_| run_thread());
+        let states = match &self.pool {
+            Some(pool) => pool.broadcast(|_| run_thread()),
+            None => vec![run_thread()],
+        };
         states.into_iter().filter_map(Result::transpose).collect()
+    }
+
+    /// Runs a whole analysis for each item, and returns the results in their order. A large item
+    /// gets all threads in its turn, and the others one thread each.
+    pub(crate) fn share<Item: Sync, T: Send>(
+        &self,
+        stage: &str,
+        items: &[Item],
+        size: impl Fn(&Item) -> usize + Sync,
+        work: impl Fn(&Item, &Self) -> Result<T> + Sync,
+    ) -> Result<Vec<T>> {
+        let threads = self
+            .pool
+            .as_ref()
+            .map_or(1, |pool| pool.current_num_threads());
+        let share = items.iter().map(&size).sum::<usize>() / (2 * threads);
+        let alone = Self {
+            pool: None,
+            observer: Arc::new(Unobserved),
+            ..*self
+        };
+        let small = self.map(
+            stage,
+            items.len() as u64,
+            || (),
+            |(), index| {
+                let item = &items[index as usize];
+                (size(item) <= share)
+                    .then(|| work(item, &alone))
+                    .transpose()
+            },
+        )?;
+        let finish = |(done, item): (Option<T>, _)| done.map_or_else(|| work(item, self), Ok);
+        small.into_iter().zip(items).map(finish).collect()
     }
 
     /// Runs work that cannot be split, as a stage of one step.

@@ -62,6 +62,8 @@ pub struct Watch {
     /// The rows of this run and of the one before, and how many of these repeat those.
     progress: Progress,
     earlier: Progress,
+    /// The cuts that a saved state must match, by their settings.
+    cuts: std::collections::BTreeMap<String, String>,
     rows_to_skip: usize,
 }
 
@@ -88,6 +90,7 @@ impl Watch {
             inputs_taken: 0,
             progress: Progress::default(),
             earlier: Progress::default(),
+            cuts: Default::default(),
             rows_to_skip: 0,
         }
     }

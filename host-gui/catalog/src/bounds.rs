@@ -79,6 +79,16 @@ impl Bounds {
         self.gaps.iter().enumerate().map(ends)
     }
 
+    /// The time that both windows observe. If there is none, it does not end after it starts.
+    pub(super) fn within(&self, other: &Self) -> Self {
+        let later = |a: Precise, b: Precise| if a < b { b } else { a };
+        let earlier = |a: Precise, b: Precise| if a < b { a } else { b };
+        let starts = [self, other].into_iter().filter_map(Self::precise_start);
+        let ends = [self, other].into_iter().filter_map(Self::precise_end);
+        let gaps = self.precise_gaps().chain(other.precise_gaps());
+        Self::precise(starts.reduce(later), ends.reduce(earlier), gaps.collect())
+    }
+
     /// The same window, with each of its times changed.
     pub(super) fn map(&self, change: impl Fn(Precise) -> Precise) -> Self {
         let gaps = self.precise_gaps().map(|gap| gap.map(&change)).collect();

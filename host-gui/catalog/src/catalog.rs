@@ -42,6 +42,7 @@ pub struct Catalog {
     /// If the rows are bins of counts, and not events.
     #[doc(hidden)]
     pub bins: Option<crate::Bins>,
+    group: Option<Arc<crate::Group>>,
     pub(crate) roles: Roles,
     /// The table's row of each event.
     pub(crate) rows: Vec<usize>,
@@ -96,8 +97,15 @@ impl Catalog {
     /// Selects anew from the same rows, without reading them again.
     #[doc(hidden)]
     pub fn reselect(&self, options: &ReadOptions, selection: &Selection) -> Result<Self> {
-        Self::from_table(self.name.clone(), self.table.clone(), options, selection)
-            .context(self.name.clone())
+        let group = (self.group.clone()).filter(|group| group.matches == selection.matches);
+        Self::from_group(
+            self.name.clone(),
+            self.table.clone(),
+            options,
+            selection,
+            group,
+        )
+        .context(self.name.clone())
     }
 
     /// Interprets and selects rows that were read before.
@@ -107,6 +115,17 @@ impl Catalog {
         table: Arc<Table>,
         options: &ReadOptions,
         selection: &Selection,
+    ) -> Result<Self> {
+        Self::from_group(name, table, options, selection, None)
+    }
+
+    /// The same, where a `group` may already hold the rows that meet the conditions.
+    pub(crate) fn from_group(
+        name: String,
+        table: Arc<Table>,
+        options: &ReadOptions,
+        selection: &Selection,
+        group: Option<Arc<crate::Group>>,
     ) -> Result<Self> {
         options.validate()?;
         selection.validate()?;
@@ -123,11 +142,11 @@ impl Catalog {
         let mut roles = Roles::assign(&table, choices.as_ref().unwrap_or(&options.columns))?;
         // Counts are read once the rows are known to be bins.
         roles.others.retain(|&(role, _)| role != Role::Counts);
-        let (mut rows, doubts) = selection.matching_rows(&table, options)?;
+        let (mut rows, doubts) = match &group {
+            Some(group) => (group.rows.clone(), group.warnings.clone()),
+            None => selection.matching_rows(&table, options)?,
+        };
         let not_matching = table.len() - rows.len();
-        if roles.time.is_some() {
-            checks::one_pulsar(&table, &rows, selection)?;
-        }
         let read = values::read(&table, &roles, &mut rows, options)?;
         let (unit, values, mut warnings) = (read.unit, read.columns, read.warnings);
         let mut skipped = table.skipped.clone();
@@ -142,6 +161,7 @@ impl Catalog {
             .find_map(|column| table.time_scale(&column.name))
             .or_else(|| table.scale_in_column())
             .or_else(|| timed().find_map(crate::table::Column::scale_in_heading));
+        clock.trigger = (table.trigger).filter(|_| timed().any(|it| it.role == Some(Role::Time)));
         warnings.extend(doubts);
         let mut catalog = Self {
             name,
@@ -158,6 +178,7 @@ impl Catalog {
             options: options.clone(),
             selection: selection.clone(),
             bins: None,
+            group,
             roles,
             rows,
             values,
@@ -342,13 +363,7 @@ impl Catalog {
             .collect()
     }
 
-    /// Keeps the events whose value in `role` passes, and returns how many did not.
-    pub(crate) fn retain(&mut self, role: Role, passes: impl Fn(f64) -> bool) -> usize {
-        let values = self.values(role).unwrap_or_default();
-        self.keep(Vec::from_iter(values.iter().map(|&value| passes(value))))
-    }
-
-    /// The same for their times.
+    /// Keeps the events whose time passes, and returns how many did not.
     pub(crate) fn retain_times(&mut self, passes: impl Fn(Precise) -> bool) -> usize {
         self.keep(self.precise_times().map(passes).collect())
     }

@@ -4,14 +4,11 @@ use std::collections::HashSet;
 use std::hash::{BuildHasher as _, RandomState};
 use std::ops::RangeInclusive;
 
-use anyhow::{Result, ensure};
 use rayon::prelude::*;
 
-use super::condition::{Condition, Operator};
-use super::pulsars::{self, Pulsars};
-use super::{Catalog, Role, Selection, Table, cell};
+use super::{Catalog, Role, cell};
 use crate::digits::{counted, grouped};
-use crate::{Warning, fault, warning};
+use crate::{Warning, warning};
 
 const PLAUSIBLE: [(Role, RangeInclusive<f64>); 8] = [
     (Role::Latitude, -90.0..=90.0),
@@ -119,25 +116,4 @@ fn repeated_ids(catalog: &Catalog) -> Option<Warning> {
          clustering.",
         counted(1 + repeats.count(), "event")
     ))
-}
-
-/// Refuses to pool the events of several pulsars, unless the user chose them.
-pub fn one_pulsar(table: &Table, rows: &[usize], selection: &Selection) -> Result<()> {
-    let is_chosen = |condition: &Condition| {
-        condition.operator == Operator::Equal && pulsars::is_chosen_by(table, &condition.column)
-    };
-    if pulsars::name_columns(table).is_empty() || selection.matches.iter().any(is_chosen) {
-        return Ok(());
-    }
-    let pulsars = Pulsars::among(table, rows);
-    ensure!(
-        pulsars.count() <= 1,
-        fault!(
-            "several_sources",
-            "it holds {}, with these numbers of events: {}. Choose one with `where pulsar=NAME`",
-            counted(pulsars.count(), "pulsar"),
-            pulsars.list()
-        )
-    );
-    Ok(())
 }

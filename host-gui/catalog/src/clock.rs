@@ -125,14 +125,20 @@ pub struct Clock {
     pub unit: TimeUnit,
     /// The scale that the file states. Dates without one are UTC.
     pub scale: Option<TimeScale>,
+    /// The time of the file's trigger, from which times without a date are shown.
+    pub trigger: Option<f64>,
     span: f64,
 }
 
 impl Clock {
     /// `span` is the window's length.
     pub fn new(unit: TimeUnit, span: f64) -> Self {
-        let scale = None;
-        Self { unit, scale, span }
+        Self {
+            unit,
+            scale: None,
+            trigger: None,
+            span,
+        }
     }
 
     /// The same clock for a window of another length.
@@ -154,6 +160,14 @@ impl Clock {
         self.date(time)
             .map(marked)
             .unwrap_or_else(|| match self.unit {
+                unit if let Some(trigger) = self.trigger => {
+                    let sign = if time < trigger { '-' } else { '+' };
+                    format!(
+                        "T0{sign}{} {}",
+                        self.number((time - trigger).abs()),
+                        unit.name()
+                    )
+                }
                 TimeUnit::Unknown | TimeUnit::Year => self.number(time),
                 unit => format!("{} {}", self.number(time), unit.name()),
             })
@@ -243,6 +257,7 @@ impl Clock {
             unit if unit.mjd(0.0).is_some() => self
                 .mark()
                 .map_or("date".into(), |mark| format!("date ({mark})")),
+            unit if self.trigger.is_some() => format!("time from the trigger ({})", unit.name()),
             unit => format!("time ({})", unit.name()),
         }
     }

@@ -171,6 +171,10 @@ impl Limit {
         self.order_of(number).is_some_and(Ordering::is_eq)
     }
 
+    pub fn is_passed_by(&self, number: f64) -> bool {
+        self.order_of(number).is_some_and(Ordering::is_gt)
+    }
+
     pub fn is_reached_by(&self, number: f64) -> bool {
         self.order_of(number).is_some_and(Ordering::is_ge)
     }

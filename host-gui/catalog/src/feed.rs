@@ -110,6 +110,7 @@ impl Recording {
         }
         let reader = counts.map(|column| NumberReader::new(&catalog.table, column));
         catalog.times()?;
+        catalog.check_one_pulsar()?;
         let rows = catalog.rows().iter().zip(catalog.precise_times());
         let rows = rows.map(|(&row, time)| {
             let said = match &reader {
@@ -282,15 +283,15 @@ fn bin(counts: &NumberReader<'_>, row: usize, start: Option<Precise>) -> Result<
 
 /// Refuses the cuts that this kind of feed cannot make.
 pub fn check_selection(kind: RowKind, selection: &Selection) -> Result<()> {
-    if kind != RowKind::Events && selection.min_magnitude.is_some() {
-        bail!(Usage(
-            "counts have no magnitudes: leave out `min_mag`".into()
-        ));
-    }
-    if selection.min_energy.is_some() {
-        bail!(Usage(
-            "a feed cannot be cut by energy: leave out `min_energy`".into()
-        ));
+    if let (true, Some((setting, _))) = (kind != RowKind::Events, selection.cuts()?.first()) {
+        let lacked = match *setting {
+            "min_mag" | "max_mag" => "magnitudes",
+            "min_energy" | "max_energy" => "energies",
+            _ => "positions",
+        };
+        bail!(Usage(format!(
+            "counts have no {lacked}: leave out `{setting}`"
+        )));
     }
     Ok(())
 }

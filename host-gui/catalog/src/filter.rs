@@ -101,6 +101,11 @@ pub fn check(table: &Table, conditions: &[Condition], options: &ReadOptions) -> 
     Ok(())
 }
 
+/// The column that a condition means by this name.
+pub fn column(table: &Table, name: &str, options: &ReadOptions) -> Result<usize> {
+    Ok(Target::find(table, name, options)?.column)
+}
+
 fn as_meant(table: &Table, conditions: &[Condition]) -> Vec<Condition> {
     let is_column = |name: &str| table.columns.iter().any(|column| column.name == name);
     Vec::from_iter(

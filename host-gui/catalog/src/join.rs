@@ -1,30 +1,57 @@
 //! Several files as one table, as yearly files are read.
 
-use anyhow::{Context as _, Result, bail, ensure};
-use evstat_core::Gap;
+mod window;
+
+use std::collections::BTreeSet;
+use std::path::Path;
+
+use anyhow::{Context as _, Result, ensure};
 
 use super::roles::key;
 use super::table::{Cells, Column, Table, TextCells};
 use super::{Bounds, Role, input};
-use crate::digits::counted;
+use crate::digits::{counted, listed};
+
+/// What is left of a file once its rows are joined.
+struct Part {
+    name: String,
+    detector: Option<String>,
+    rows: usize,
+    window: Bounds,
+}
 
 /// Joins named tables. Columns are matched by name or, without a header, by place.
-pub fn join(parts: impl Iterator<Item = Result<(String, Table)>>) -> Result<Table> {
-    let (mut whole, mut windows, mut remarks) = (Table::default(), Vec::new(), Vec::new());
+///
+/// Files of different detectors may cover the same time. With `merge`, each is of another.
+pub fn join(tables: impl Iterator<Item = Result<(String, Table)>>, merge: bool) -> Result<Table> {
+    let (mut whole, mut parts, mut remarks) = (Table::default(), Vec::new(), Vec::new());
     let (mut sha256, mut skipped) = (Vec::new(), whole.skipped.clone());
-    for part in parts {
+    let mut channels = Vec::new();
+    for part in tables {
         let (name, mut part) = part?;
         sha256.append(&mut part.sha256);
         part.skipped.locate(&name);
         skipped.add(std::mem::take(&mut part.skipped));
         // A year without events has a file too, and its window counts.
         if !part.is_empty() || part.bounds.start.is_some() {
-            windows.push(std::mem::take(&mut part.bounds));
+            parts.push(Part {
+                name: name.clone(),
+                detector: part.detector.clone(),
+                rows: part.len(),
+                window: std::mem::take(&mut part.bounds),
+            });
         }
         if part.is_empty() {
             remarks.push(format!("{name} holds no events."));
-        } else if let Some((_, first)) = whole.files.first().cloned() {
+            continue;
+        }
+        channels.push(part.channels.take());
+        if let Some((_, first)) = whole.files.first().cloned() {
             let rows = whole.len();
+            whole.trigger = whole.trigger.filter(|&time| part.trigger == Some(time));
+            whole
+                .detector
+                .take_if(|own| part.detector.as_ref() != Some(own));
             let joined = append(&mut whole, part, &name, &mut remarks);
             joined.with_context(|| format!("{name} cannot be joined with {first}"))?;
             whole.files.push((rows, name));
@@ -35,17 +62,81 @@ pub fn join(parts: impl Iterator<Item = Result<(String, Table)>>) -> Result<Tabl
             };
         }
     }
-    whole.bounds = window(&windows)?;
+    let channels: Vec<_> = Option::from_iter(channels).unwrap_or_default();
+    if channels
+        .windows(2)
+        .all(|pair| pair[0].column == pair[1].column)
+    {
+        whole.channels = channels.first().cloned();
+        whole.channels_of_files = channels;
+    }
     whole.notes.push(format!(
         "{} are read as one catalog.",
         counted(sha256.len(), "file")
     ));
+    match detectors(&parts, merge) {
+        Some(detectors) => merge_detectors(&mut whole, &parts, &detectors)?,
+        None => {
+            whole.bounds = window::successive(&Vec::from_iter(parts.iter().map(|it| &it.window)))?
+        }
+    }
     whole.notes.append(&mut remarks);
     Ok(Table {
         sha256,
         skipped,
         ..whole
     })
+}
+
+/// The detector of each file, if they observed side by side.
+fn detectors(parts: &[Part], merge: bool) -> Option<Vec<&str>> {
+    let distinct = |names: &Vec<&str>| BTreeSet::from_iter(names).len();
+    let stated: Option<Vec<_>> = parts.iter().map(|part| part.detector.as_deref()).collect();
+    if !merge {
+        let overlap = window::overlap(parts.iter().map(|part| &part.window));
+        return stated.filter(|names| overlap && distinct(names) > 1);
+    }
+    let stems = parts
+        .iter()
+        .map(|part| Path::new(&part.name).file_stem()?.to_str());
+    let paths = parts.iter().map(|part| Some(part.name.as_str()));
+    let mut choices = [stated, stems.collect(), paths.collect()]
+        .into_iter()
+        .flatten();
+    choices.find(|names| distinct(names) == parts.len())
+}
+
+/// Names each row's detector in a new column, and keeps the time that all of them cover.
+fn merge_detectors(whole: &mut Table, parts: &[Part], detectors: &[&str]) -> Result<()> {
+    let named = || detectors.iter().copied().zip(parts);
+    whole.bounds = window::common(named().map(|(name, part)| (name, &part.window)))?;
+    let is_taken = whole
+        .columns
+        .iter()
+        .any(|column| key(&column.name) == "detector");
+    let heading = if is_taken { "file" } else { "detector" };
+    input::check_size(
+        named()
+            .map(|(name, part)| (name.len() * part.rows) as u64)
+            .sum(),
+    )?;
+    let cells = named().flat_map(|(name, part)| std::iter::repeat_n(name, part.rows));
+    whole.columns.push(Column {
+        name: heading.into(),
+        unit: None,
+        role: None,
+        cells: Cells::Text(cells.collect()),
+    });
+    let names = Vec::from_iter(BTreeSet::from_iter(detectors.iter().copied()));
+    let time = whole
+        .bounds
+        .start
+        .map_or("", |_| " over the time that all cover");
+    whole.notes.push(format!(
+        "The detectors {} are merged{time}, and named in the column {heading}.",
+        listed(&names)
+    ));
+    Ok(())
 }
 
 const REMEDY: &str = "bring them to one layout with evstat convert";
@@ -166,35 +257,4 @@ fn extend(column: &mut Column, other: &Column) -> Result<()> {
         }
     }
     Ok(())
-}
-
-/// The files' windows one after another, with gaps between them.
-fn window(windows: &[Bounds]) -> Result<Bounds> {
-    let mut stated: Vec<_> = windows
-        .iter()
-        .filter_map(|window| Some((window.start?, window.end?, &window.gaps)))
-        .collect();
-    if stated.is_empty() {
-        return Ok(Bounds::default());
-    }
-    if stated.len() < windows.len() {
-        bail!(
-            "only some of the files state their observation window: {REMEDY}, and give `start`, `end` and `gap`"
-        );
-    }
-    stated.sort_by(|a, b| a.0.total_cmp(&b.0));
-    let (start, mut reached, mut gaps) = (stated[0].0, stated[0].0, Vec::new());
-    for (start, end, own) in stated {
-        ensure!(
-            start >= reached,
-            "the files' windows overlap from {start}, where their rates would add up: {REMEDY}, and give `start` and `end` within the time that all cover"
-        );
-        gaps.extend((start > reached).then_some(Gap {
-            start: reached,
-            end: start,
-        }));
-        gaps.extend_from_slice(own);
-        reached = end;
-    }
-    Ok(Bounds::new(Some(start), Some(reached), gaps))
 }

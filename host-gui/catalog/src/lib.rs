@@ -33,6 +33,7 @@ mod example;
 mod export;
 mod filter;
 mod format;
+mod group;
 mod input;
 mod join;
 mod options;
@@ -77,13 +78,13 @@ pub use export::Target;
 pub use message::{Error, Remedy, Warning};
 pub use options::{FormatName, ReadOptions};
 pub use roles::Role;
-pub use selection::Selection;
+pub use selection::{Circle, EnergyUnit, Region, Selection};
 pub use source::Source;
 pub use time::{Span, Time};
 #[doc(hidden)]
 pub use {
-    bins::Bins, bounds::Bounds, export::CsvWriter, selection::LeftOut, source::read as read_table,
-    table::Table,
+    bins::Bins, bounds::Bounds, export::CsvWriter, group::Group, selection::LeftOut,
+    source::read as read_table, table::Table,
 };
 
 use reading::Reading;

@@ -33,6 +33,8 @@ settings! {
         format: Option<FormatName> = None => field("Format", "NAME");
         /// Name or number one of the file's tables or sheets
         table: Option<String> = None => field("Table or sheet", "NAME");
+        /// Take each of several files for another detector that covers the same time
+        merge: bool = false => field("Merge detectors", "");
         /// Leave out the rows that cannot be read, and count them
         skip_bad_rows: bool = false => field("Skip bad rows", "");
     }

@@ -6,7 +6,8 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use anyhow::{Result, bail, ensure};
 
-use super::{Table, cell, roles};
+use super::{Catalog, Condition, Operator, Table, cell, roles};
+use crate::digits::counted;
 use crate::{Warning, fault, warning};
 
 const OTHER_NAME_COLUMNS: [&str; 6] = ["jname", "j2000name", "psrj", "bname", "b1950name", "psrb"];
@@ -14,7 +15,7 @@ const FAMILIAR: [[&str; 3]; 2] = [
     ["Crab", "B0531+21", "J0534+2200"],
     ["Vela", "B0833-45", "J0835-4510"],
 ];
-const MOST_LISTED: usize = 300;
+const MOST_LISTED: usize = 5;
 
 /// A name without `PSR`, case or spaces.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -110,6 +111,38 @@ pub fn is_chosen_by(table: &Table, name: &str) -> bool {
     }
 }
 
+impl Catalog {
+    /// The pulsars whose times are pooled without the user's choice, as a phrase.
+    #[doc(hidden)]
+    pub fn pooled_pulsars(&self) -> Option<String> {
+        let is_chosen = |condition: &Condition| {
+            condition.operator == Operator::Equal && is_chosen_by(&self.table, &condition.column)
+        };
+        if self.roles.time.is_none()
+            || name_columns(&self.table).is_empty()
+            || self.selection.matches.iter().any(is_chosen)
+        {
+            return None;
+        }
+        let pulsars = Pulsars::among(&self.table, &self.rows);
+        let count = counted(pulsars.count(), "pulsar");
+        (pulsars.count() > 1).then(|| format!("{count}: {}", pulsars.list()))
+    }
+
+    /// Refuses to pool the times of several pulsars, unless the user chose them.
+    #[doc(hidden)]
+    pub fn check_one_pulsar(&self) -> Result<()> {
+        match self.pooled_pulsars() {
+            None => Ok(()),
+            Some(pulsars) => bail!(fault!(
+                "several_sources",
+                "it holds {pulsars}. Choose one with `where pulsar=NAME`, or run an analysis on \
+                 each with `by pulsar`"
+            )),
+        }
+    }
+}
+
 /// Rows, under the names that they give their pulsar.
 pub struct Pulsars(BTreeMap<Vec<String>, Vec<usize>>);
 
@@ -130,7 +163,12 @@ impl Pulsars {
         self.0.len()
     }
 
-    /// Each with its number of events, the largest first.
+    /// The rows that name a pulsar, under their main name.
+    pub fn named(&self) -> impl Iterator<Item = (&str, &[usize])> {
+        (self.0.iter()).filter_map(|(names, rows)| Some((names.first()?.as_str(), &rows[..])))
+    }
+
+    /// Those with the most events, each with that number.
     pub fn list(&self) -> String {
         let mut pulsars: Vec<_> = self.0.iter().collect();
         pulsars.sort_by_key(|(_, rows)| std::cmp::Reverse(rows.len()));
@@ -162,7 +200,8 @@ impl Pulsars {
             match (&found[..], &nearby[..]) {
                 ([], []) => bail!(fault!(
                     "empty_selection",
-                    "no row matches `where pulsar={text}`. The file has {}: choose one of these",
+                    "no row matches `where pulsar={text}`. The file has {}: choose one that evstat info \
+                     `by pulsar` lists",
                     self.list()
                 )),
                 ([], [only]) => {

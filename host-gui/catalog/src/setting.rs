@@ -16,7 +16,8 @@ pub use value::{Member, Scalar, Slot, Visitor};
 
 use crate::message::Usage;
 
-/// Declares a struct of settings, with its defaults. A member's doc comment is its help.
+/// Declares a struct of settings, with its defaults. A member's doc comment is its help. Where one
+/// setting spans two members, `, via` after the field gives the function that visits it.
 ///
 /// ```
 /// use evstat_catalog::setting::{Field, Settings as _};
@@ -41,7 +42,8 @@ macro_rules! settings {
     (
         $(#[$attribute:meta])*
         pub struct $name:ident {
-            $($(#[doc = $help:literal])+ $member:ident: $type:ty = $default:expr => $field:expr;)*
+            $($(#[doc = $help:literal])+ $member:ident: $type:ty = $default:expr => $field:expr
+                $(, via $via:expr)?;)*
         }
     ) => {
         $(#[$attribute])*
@@ -62,7 +64,11 @@ macro_rules! settings {
             fn visit(&mut self, _visitor: &mut $crate::setting::Visitor<'_>) {
                 $(
                     let field = $field.declared(stringify!($member), concat!($($help),+));
-                    $crate::setting::Member::enter(&mut self.$member, field, _visitor);
+                    let ways: &[fn(&mut Self, _, &mut $crate::setting::Visitor<'_>)] = &[$($via)?];
+                    match ways.first() {
+                        Some(enter) => enter(self, field, _visitor),
+                        None => $crate::setting::Member::enter(&mut self.$member, field, _visitor),
+                    }
                 )*
             }
 

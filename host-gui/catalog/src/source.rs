@@ -57,6 +57,7 @@ impl Source {
                     paths
                         .iter()
                         .map(|path| Ok((path.display().to_string(), read_file(path, options)?))),
+                    options.merge,
                 )
             }
             Self::StandardInput => read(std::io::stdin().lock(), options).context(self.name()),

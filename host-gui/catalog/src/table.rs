@@ -46,6 +46,8 @@ pub struct Table {
     pub sha256: Vec<[u8; 32]>,
     /// If several files are joined: the first row and the name of each.
     pub files: Vec<(usize, String)>,
+    /// The `channels` of each of those files, if all have them.
+    pub channels_of_files: Vec<Channels>,
     pub skipped: Skipped,
 }
 

@@ -22,6 +22,8 @@ enum Moment {
     Number(Precise),
     /// The MJD of its day, and the seconds since that began.
     Date(f64, f64),
+    /// The time since the file's trigger, in the catalog's unit.
+    FromTrigger(f64),
 }
 
 /// The time from a start, included, to an end, excluded.
@@ -36,6 +38,11 @@ impl Time {
             Moment::Number(number) if number.high.is_finite() => return Ok(number),
             Moment::Number(_) => return Err(Usage(not_a_time(&self.text))),
             Moment::Date(day, seconds) => (day, seconds),
+            Moment::FromTrigger(_) => {
+                return Err(Usage(format!(
+                    "\"{self}\" counts from a trigger, and none is known here: give a number or a date"
+                )));
+            }
         };
         let mjd = Precise::of_day(day, seconds);
         let time = match unit {
@@ -54,6 +61,14 @@ impl Time {
                  what they count with `time_unit` mjd, jd, unix or year"
             ))
         })
+    }
+
+    /// The same on a clock, which may know of a trigger.
+    pub(crate) fn on(&self, clock: crate::clock::Clock) -> Result<Precise, Usage> {
+        match (self.moment, clock.trigger) {
+            (Moment::FromTrigger(since), Some(trigger)) => Ok((trigger + since).into()),
+            _ => self.resolve(clock.unit),
+        }
     }
 
     /// Reads and resolves a time in one step.
@@ -81,6 +96,13 @@ impl FromStr for Time {
     fn from_str(written: &str) -> Result<Self, String> {
         let text = written.trim();
         let number = spelling::number(text).map(|n| Moment::Number(Precise::of_decimal(text, n)));
+        let number = number.or_else(|| match text.strip_prefix("T0")? {
+            "" => Some(Moment::FromTrigger(0.0)),
+            since if since.starts_with(['+', '-']) => {
+                spelling::number(since).map(Moment::FromTrigger)
+            }
+            _ => None,
+        });
         let date = || {
             let (day, seconds) = calendar::day_and_seconds(text, None)?;
             Some(Moment::Date(day, seconds.unwrap_or(0.0)))

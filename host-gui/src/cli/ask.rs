@@ -45,7 +45,12 @@ fn check_outputs(files: &Files<'_>, shared: &Shared) -> Result<()> {
         let unusable = |error| Usage(format!("cannot write {}: {error}", path.display()));
         output::in_a_folder(path.into()).map_err(unusable)?;
     }
-    let inputs = [shared.input.paths(), &files.inputs].concat();
+    let inputs = [
+        shared.input.paths(),
+        &files.inputs,
+        &shared.input.selection().files(),
+    ]
+    .concat();
     for path in [shared.plot.path(), files.page] {
         output::check(path, &inputs, false)?;
     }

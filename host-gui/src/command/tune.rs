@@ -12,7 +12,7 @@ use super::input::{InputFlags, RunFlags};
 use super::plot::PlotFlags;
 
 /// The settings that choose a stretch of one log, and do not carry over to another.
-const OF_THE_LOG: [&str; 3] = ["start", "end", "gap"];
+const OF_THE_LOG: [&str; 5] = ["start", "end", "gap", "sessions", "merge"];
 
 /// Find the detector's settings for a real sensor, from a quiet log of it
 #[derive(clap::Args, Default)]
@@ -42,11 +42,11 @@ impl Args {
             (self.detector).read(&input.source(), options, selection, open)?;
         feed::check_selection(recording.shape.kind, selection)?;
         let tuning = tune::run(&recording, &self.detector)?;
+        input.record(report);
         if let Some(catalog) = &catalog {
             report.describe(catalog, None);
         }
         report.warn_all(&recording.shape.warnings);
-        input.record(report);
         let flags = [words(options), words(selection), words(&tuning.settings)].concat();
         let command = super::line(&[&["watch".into(), "FILE".into()], &flags[..]].concat());
         tuning.report(&flags, &command, report)

@@ -98,7 +98,7 @@ impl Args {
             None => {
                 let mut plan = Plan::new(settings, shape, rows);
                 plan.layout = layout;
-                Watch::new(plan, shape, rows)
+                Watch::new(plan, shape, rows)?.cut_by(selection)
             }
         }
     }

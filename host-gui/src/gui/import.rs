@@ -39,6 +39,7 @@ impl Import {
             "date_order",
             "where",
         ];
+        names.extend((attempt.choice.files.len() > 1).then_some("merge"));
         // A selection that was given can be the fault, so it must be at hand.
         let may_be_at_fault =
             |name: &&str| attempt.outcome.is_err() && !attempt.choice.flags.get(name).is_empty();

@@ -117,6 +117,9 @@ impl Rows {
         let (options, selection) = (flags.options(), flags.selection());
         let catalog =
             Catalog::from_table(self.name.clone(), self.table.clone(), options, selection)?;
+        if let Some(pulsars) = catalog.pooled_pulsars() {
+            bail!("it holds {pulsars}. Choose one with `where pulsar=NAME`");
+        }
         let is_cut = selection.start.is_some() || selection.end.is_some();
         let mut uncut = selection.clone();
         (uncut.start, uncut.end) = (None, None);
@@ -185,7 +188,7 @@ impl Attempt {
     pub fn rows_for(&self, choice: &Choice) -> Option<Rows> {
         let is_same = |flag| self.choice.flags.get(flag) == choice.flags.get(flag);
         self.rows.clone().filter(|_| {
-            ["format", "table", "skip_bad_rows"]
+            ["format", "table", "merge", "skip_bad_rows"]
                 .into_iter()
                 .all(is_same)
         })

@@ -7,22 +7,44 @@ use super::job::Job;
 use super::opened::{CATALOG_FIELDS, Choice, Opened};
 use super::plot::Plot;
 use super::style;
-use evstat_catalog::Role;
+use evstat_analysis::directions::has_directions;
 use evstat_catalog::clock::Clock;
 use evstat_catalog::digits::{counted, grouped};
 use evstat_catalog::setting::Field;
+use evstat_catalog::{Catalog, Role};
 
 const TIMELINE_HEIGHT: f32 = 104.0;
 
-/// The settings that concern one column, each with that column's role.
-pub const CUTS: [(&str, Role); 6] = [
-    ("start", Role::Time),
-    ("end", Role::Time),
-    ("gap", Role::Time),
-    ("min_mag", Role::Magnitude),
-    ("mc", Role::Magnitude),
-    ("min_energy", Role::Energy),
+/// Whether a catalog has what a setting acts on.
+type Applies = fn(&Catalog) -> bool;
+
+/// The settings that cut a catalog.
+pub const CUTS: [(&str, Applies); 12] = [
+    ("start", has_times),
+    ("end", has_times),
+    ("gap", has_times),
+    ("sessions", has_times),
+    ("min_mag", has_magnitudes),
+    ("max_mag", has_magnitudes),
+    ("mc", has_magnitudes),
+    ("min_energy", Catalog::has_energies),
+    ("max_energy", Catalog::has_energies),
+    ("region", has_positions),
+    ("circle", has_positions),
+    ("polygon", has_positions),
 ];
+
+fn has_times(catalog: &Catalog) -> bool {
+    catalog.values(Role::Time).is_some()
+}
+
+fn has_magnitudes(catalog: &Catalog) -> bool {
+    catalog.values(Role::Magnitude).is_some()
+}
+
+fn has_positions(catalog: &Catalog) -> bool {
+    catalog.values(Role::Latitude).is_some() || has_directions(catalog)
+}
 
 pub struct Selector {
     /// The last selection that gave a catalog.
@@ -40,7 +62,7 @@ impl Selector {
     pub fn new(opened: Opened) -> Self {
         let names: Vec<_> = CUTS
             .into_iter()
-            .filter(|&(_, role)| opened.catalog.values(role).is_some())
+            .filter(|(_, applies)| applies(&opened.catalog))
             .map(|(name, _)| name)
             .chain(["where"])
             .collect();

@@ -41,6 +41,8 @@ impl Settings {
 impl Analysis for Settings {
     type Output = ();
 
+    const POOLS_PULSARS: bool = true;
+
     const ABOUT: About = About {
         name: "convert",
         summary: "Write the selected events as CSV, ZMAP, hmtk CSV or QuakeML",

@@ -31,6 +31,14 @@ impl Declustering {
             0 => String::new(),
             events => format!(", and a history of {},", counted(events, "earlier event")),
         };
+        let history = match self.outside {
+            0 => history,
+            events => format!(
+                "{}, with {} outside the region taking part,",
+                history.trim_end_matches(','),
+                counted(events, "event")
+            ),
+        };
         let outcome = format!(
             "Declustering by {}{history} keeps {} of {} ({share} %)",
             self.method_phrase(),

@@ -7,7 +7,7 @@ use serde::Serialize;
 
 use crate::magnitudes::{Fit, Magnitudes};
 use crate::poisson::{self, Intervals};
-use crate::quakes::QuakeCatalog;
+use crate::quakes::{History, QuakeCatalog};
 use crate::runner::Runner;
 use evstat_catalog::Warning;
 use evstat_catalog::clock::Clock;
@@ -62,6 +62,8 @@ pub struct Declustering {
     pub removed: usize,
     /// The events before the window that took part. No other count includes them.
     pub history: usize,
+    /// The events in the window but outside the region that took part, and are not counted.
+    pub outside: usize,
     /// Those that have an event in the window.
     pub clusters: usize,
     /// The share of region and time inside the windows. None for a method without windows.
@@ -94,7 +96,7 @@ pub struct RoleCounts {
     pub removed: usize,
 }
 
-/// A cluster's events in the window, and its largest event, which may be of the history.
+/// A cluster's events in the window, and its largest event, which may not be selected.
 #[derive(Clone, Copy, Debug, Serialize)]
 #[non_exhaustive]
 pub struct Cluster {
@@ -134,21 +136,24 @@ pub(crate) fn run(
         .transpose()?;
 
     // deTest forms no clusters, so an earlier event can claim nothing.
-    let (used, unused): (&[Quake], &[Quake]) = match settings.method {
-        Method::DeTest => (&[], &[]),
-        _ => (&catalog.history.used, &catalog.history.unused),
+    let history = match settings.method {
+        Method::DeTest => &History::default(),
+        _ => &catalog.history,
     };
-    let own = catalog.quakes().as_slice();
-    let quakes = [used, own].concat();
-    let mut labels = label(&quakes, &options, runner)?;
-    let coverage = coverage(catalog, &quakes, &labels, &options)?;
-    let mut largest_clusters = clusters(catalog, &quakes, &labels);
-    labels.drain(..used.len());
+    let (used, unused, own) = (&history.used, &history.unused, catalog.quakes().as_slice());
+    let (quakes, places) = history.around(used, own);
+    let all_labels = label(&quakes, &options, runner)?;
+    let mut largest_clusters = clusters(catalog, &quakes, &all_labels, &places);
+    let labels = Vec::from_iter(places.iter().map(|&place| all_labels[place]));
+    // Events outside the region would weigh in as places to cover.
+    let covering = [&all_labels[..used.len()], &labels].concat();
+    let coverage = coverage(catalog, &[used, own].concat(), &covering, &options)?;
 
     let mut kept_with_history = None;
     if !unused.is_empty() {
-        let fuller = label(&[unused, own].concat(), &options, runner)?;
-        let fates = fuller[unused.len()..].iter().map(|label| label.is_kept());
+        let (quakes, places) = history.around(unused, own);
+        let fuller = label(&quakes, &options, runner)?;
+        let fates = places.iter().map(|&place| fuller[place].is_kept());
         if fates.clone().ne(labels.iter().map(|label| label.is_kept())) {
             kept_with_history = Some(fates.filter(|&is_kept| is_kept).count());
         }
@@ -172,6 +177,7 @@ pub(crate) fn run(
         kept,
         removed: events - kept,
         history: used.len(),
+        outside: history.outside.len(),
         clusters,
         coverage,
         b_value_after: magnitudes.and_then(|all| all.fit_to(&kept_magnitudes)),
@@ -253,10 +259,13 @@ fn prepare_detest(
     Ok(intervals)
 }
 
-/// Every cluster with an event in the window, in order of number. `quakes` are the history and
-/// then the catalog's own.
-fn clusters(catalog: &QuakeCatalog, quakes: &[Quake], labels: &[Label]) -> Vec<Cluster> {
-    let history = quakes.len() - catalog.events.len();
+/// Every cluster with a selected event, in order of number. `own` are the places of those events.
+fn clusters(
+    catalog: &QuakeCatalog,
+    quakes: &[Quake],
+    labels: &[Label],
+    own: &[usize],
+) -> Vec<Cluster> {
     let mut clusters = std::collections::BTreeMap::new();
     for (index, (quake, label)) in quakes.iter().zip(labels).enumerate() {
         let Some(number) = label.cluster() else {
@@ -281,7 +290,7 @@ fn clusters(catalog: &QuakeCatalog, quakes: &[Quake], labels: &[Label]) -> Vec<C
                 ..alone
             };
         }
-        if index < history {
+        if own.binary_search(&index).is_err() {
             continue;
         }
         if cluster.events == 0 {

@@ -29,7 +29,11 @@ impl Scale {
             Self::Whole => numbers(range, most, Step::ONE, true),
             Self::Log => logarithmic(range, most),
             Self::Time(clock) => dates::ticks(clock.unit, range, most).unwrap_or_else(|| {
-                numbers(range, most, Step::FINEST, clock.unit != TimeUnit::Year)
+                let zero = clock.trigger.unwrap_or(0.0);
+                let since = range.map(|end| end - zero);
+                let mut ticks = numbers(since, most, Step::FINEST, clock.unit != TimeUnit::Year);
+                ticks.iter_mut().for_each(|tick| tick.at += zero);
+                ticks
             }),
         }
     }

@@ -51,6 +51,8 @@ struct EventType {
 impl Analysis for Settings {
     type Output = ();
 
+    const POOLS_PULSARS: bool = true;
+
     const ABOUT: About = About {
         name: "info",
         summary: "Show how a catalog is read: its format, columns, ranges, window and completeness",

@@ -19,6 +19,7 @@ pub fn section(catalog: &Catalog, timeline: Option<&Timeline>) -> Value {
         "time_scale": catalog.clock.scale.map(|scale| scale.name()),
         "start": span.map(|(start, _)| start),
         "end": span.map(|(_, end)| end),
+        "trigger": catalog.clock.trigger,
         "ties": catalog.ties(),
         "notes": catalog.table.notes,
     });
@@ -55,6 +56,15 @@ pub fn heading(catalog: &Catalog, timeline: Option<&Timeline>) -> String {
     }
     let mut remarks = catalog.table.notes.clone();
     remarks.extend(catalog.bins.iter().map(|bins| bins.note.clone()));
+    remarks.extend(clock.trigger.map(|time| {
+        format!(
+            "Times are shown from the trigger, T0 = {time} {}.",
+            clock.unit.name()
+        )
+    }));
+    let pulsars = catalog.pooled_pulsars();
+    remarks.extend(pulsars.map(|pulsars| format!("The events are of {pulsars}.")));
+    remarks.extend(catalog.band_remark());
     remarks.extend(timeline.into_iter().flat_map(window_remarks));
     let left_out = catalog.left_out_phrases();
     if !left_out.is_empty() {

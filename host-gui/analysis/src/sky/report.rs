@@ -59,6 +59,10 @@ impl Analysis for Settings {
         let is_asked = is_count_given || self.exposure.is_some() || self.sources.is_some();
         let result = match (is_asked || is_alone, has_directions(catalog)) {
             (false, false) => return Ok(None),
+            (false, true) if !is_alone && catalog.selection.has_region() => OrSkipped::skipped(
+                "region_on_sky",
+                "a region gathers the directions by itself, which would read as clustering",
+            ),
             _ if !is_count_given && !is_alone && catalog.len() > MOST_IN_VERDICT => {
                 let most = counted(MOST_IN_VERDICT, "event");
                 let reason = format!("over {most} the test needs `partitions`");

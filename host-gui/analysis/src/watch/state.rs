@@ -2,6 +2,8 @@
 //!
 //! The first line is the mark, the version and the CRC-32 of the rest, which is JSON.
 
+use std::collections::BTreeMap;
+
 use anyhow::{Context as _, Result, bail, ensure};
 use evstat_core::stream::Rules;
 use serde::{Deserialize, Serialize};
@@ -22,6 +24,9 @@ struct State {
     plan: Plan,
     min_mag: Option<f64>,
     matches: Vec<Condition>,
+    /// The other cuts, by their settings.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    cuts: BTreeMap<String, String>,
     sequencer: Sequencer,
     #[serde(flatten)]
     bank: SavedBank,
@@ -40,7 +45,22 @@ struct SavedLeap {
     announced: usize,
 }
 
+/// The cuts that have no key of their own in a state.
+fn other_cuts(selection: &Selection) -> Result<BTreeMap<String, String>> {
+    let others = selection
+        .cuts()?
+        .into_iter()
+        .filter(|(name, _)| *name != "min_mag");
+    Ok(others.map(|(name, value)| (name.into(), value)).collect())
+}
+
 impl Watch {
+    /// Notes the cuts as they are now, since a polygon's file may change while the watch runs.
+    pub fn cut_by(self, selection: &Selection) -> Result<Self> {
+        let cuts = other_cuts(selection)?;
+        Ok(Self { cuts, ..self })
+    }
+
     pub fn save(&self, selection: &Selection) -> Result<String> {
         let before_leap = match &self.leap {
             Some(leap) => Some(SavedLeap {
@@ -55,6 +75,7 @@ impl Watch {
             plan: self.plan.clone(),
             min_mag: selection.min_magnitude,
             matches: selection.matches.clone(),
+            cuts: self.cuts.clone(),
             sequencer: self.sequencer.clone(),
             bank: self.bank.save()?,
             progress: match self.progress.rows > self.rows_to_skip {
@@ -86,10 +107,15 @@ impl Watch {
         }
         let has_its_channels =
             (plan.layout.as_ref()).map_or(asked.channels.is_empty(), |own| own.suits(asked));
+        let cuts = other_cuts(selection)?;
+        let mut settings = cuts.keys().chain(state.cuts.keys());
+        let other_cut = (settings.find(|&name| cuts.get(name) != state.cuts.get(name)))
+            .map(|name| format!("`{name}`"));
         let conflict = (plan.conflict(&asked.settings(shape.clock)?, shape))
             .or((!has_its_channels).then_some("`channels`, `detectors` or `bands`"))
             .or((state.min_mag != selection.min_magnitude).then_some("`min_mag`"))
-            .or((state.matches != selection.matches).then_some("`where`"));
+            .or((state.matches != selection.matches).then_some("`where`"))
+            .or(other_cut.as_deref());
         if let Some(flag) = conflict {
             bail!(Usage(format!(
                 "it was saved with another {flag}: give the flags of that run, or another `state`"
@@ -102,6 +128,7 @@ impl Watch {
         };
         let mut watch = Self::of_parts(plan, resumed(&state.sequencer), bank, rows);
         watch.earlier = state.progress;
+        watch.cuts = cuts;
         if let Some(leap) = &state.before_leap {
             watch.leap = Some(Box::new(Leap {
                 sequencer: resumed(&leap.sequencer),

@@ -8,11 +8,11 @@ use super::{ChannelColumns, ChannelName, CountColumn, Row, RowKind, Shape, bare_
 use crate::assignment::Roles;
 use crate::cell::NumberReader;
 use crate::clock::Clock;
-use crate::condition::Limit;
 use crate::fault;
 use crate::filter;
 use crate::format::delimited::LatestRow;
 use crate::precise::Precise;
+use crate::selection::Cuts;
 use crate::times::{TimeColumns, TimeReader};
 use crate::{ReadOptions, Role, Selection, calendar};
 
@@ -41,7 +41,7 @@ pub struct Live<R> {
     time: Option<TimeColumns>,
     counts: Option<usize>,
     channels: Option<ChannelColumns>,
-    magnitude: Option<(usize, Limit)>,
+    cuts: Cuts,
     options: ReadOptions,
     selection: Selection,
 }
@@ -81,7 +81,9 @@ impl<R: BufRead> Live<R> {
                 "no {role} was recognised among {names}: name it with `column {role}=NAME`"
             ))
         };
-        let (mut time, mut unit, mut warnings) = (None, bare_unit(&options), Vec::new());
+        super::check_selection(kind, selection)?;
+        let cuts = Cuts::new(selection, table, &roles)?;
+        let (mut time, mut unit, mut warnings) = (None, bare_unit(&options), cuts.warnings.clone());
         if kind != RowKind::BareCounts {
             let columns = roles.time.ok_or_else(|| missing(Role::Time))?;
             if let (TimeColumns::Dates(column, _), None) = (&columns, options.date_order) {
@@ -97,14 +99,6 @@ impl<R: BufRead> Live<R> {
             options.time_unit = Some(unit);
             time = Some(columns);
         }
-        let magnitude = selection.min_magnitude.map(|least| {
-            let found = roles
-                .others
-                .iter()
-                .find(|(role, _)| *role == Role::Magnitude);
-            let found = found.ok_or_else(|| missing(Role::Magnitude));
-            found.map(|&(_, column)| (column, Limit::new(least)))
-        });
         filter::check(table, &selection.matches, &options)?;
         let clock = Clock::new(unit, 0.0);
         Ok(Some(Self {
@@ -117,7 +111,7 @@ impl<R: BufRead> Live<R> {
                 bounds: selection.bounds(&table.bounds, clock)?,
                 warnings,
             },
-            magnitude: magnitude.transpose()?,
+            cuts,
             stream,
             number,
             latest,
@@ -184,14 +178,11 @@ impl<R: BufRead> Live<R> {
     }
 
     fn event(&self, time: Precise) -> Line {
-        if let Some((column, least)) = &self.magnitude {
-            match NumberReader::new(&self.latest.table, *column).number(0) {
-                Ok(magnitude) if least.is_reached_by(magnitude) => {}
-                Ok(_) => return Line::LeftOut,
-                Err(error) => return Line::Bad(error),
-            }
+        match self.cuts.keep(&self.latest.table, 0) {
+            Ok(true) => Line::Row(self.number, Row::Event(time)),
+            Ok(false) => Line::LeftOut,
+            Err(error) => Line::Bad(error),
         }
-        Line::Row(self.number, Row::Event(time))
     }
 }
 
