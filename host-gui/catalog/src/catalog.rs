@@ -161,7 +161,8 @@ impl Catalog {
             .find_map(|column| table.time_scale(&column.name))
             .or_else(|| table.scale_in_column())
             .or_else(|| timed().find_map(crate::table::Column::scale_in_heading));
-        clock.trigger = (table.trigger).filter(|_| timed().any(|it| it.role == Some(Role::Time)));
+        let is_own = |column: &crate::table::Column| column.role == Some(Role::Time);
+        clock.trigger = (table.trigger).filter(|_| unit.seconds().is_some() && timed().any(is_own));
         warnings.extend(doubts);
         let mut catalog = Self {
             name,

@@ -69,7 +69,8 @@ fn conditions_that_cannot_be_meant_are_named() {
 #[test]
 fn excluding_one_pulsar_does_not_pool_the_others() {
     let table = "pulsar,mjd\nJ0534+2200,1\nJ0835-4510,2\nJ0537-6910,3\n";
-    info(table, &["--where", "pulsar!=Crab"]).assert_fails(1, &["2 pulsars"]);
+    evstat_tests::evstat_with_input(&["test", "-", "--where", "pulsar!=Crab"], table)
+        .assert_fails(1, &["2 pulsars"]);
     let two = ["--where", "pulsar!=Crab", "--where", "pulsar!=Vela"];
     assert_eq!(info(table, &two).json()["first_row"]["time"], 3.0);
 }

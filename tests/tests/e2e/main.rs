@@ -12,6 +12,7 @@ mod crosscheck;
 mod earthquakes;
 mod false_alarms;
 mod formats;
+mod groups;
 mod instrument;
 mod library;
 mod magnitudes;

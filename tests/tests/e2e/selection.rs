@@ -1,5 +1,8 @@
 //! The selection flags, the window, and catalogs that the statistics cannot use.
 
+mod cuts;
+mod regions;
+
 use evstat_tests::{Run, assert_says, evstat_with_input};
 use serde_json::{Value, json};
 
@@ -15,6 +18,23 @@ fn run(command: &str, input: &str, flags: &str) -> Run {
 
 fn catalog(input: &str, flags: &str) -> Value {
     run("info", input, &format!("--json {flags}")).json()["catalog"].take()
+}
+
+/// The times of the selected events, which are the table's first column.
+fn kept(input: &str, flags: &str) -> Vec<f64> {
+    let copy = run("convert", input, &format!("-o - {flags}"));
+    let times = copy
+        .text()
+        .lines()
+        .filter_map(|row| row.split(',').next()?.parse().ok());
+    times.collect()
+}
+
+/// Does the work while a file has this content.
+fn with_file<T>(content: impl AsRef<[u8]>, work: impl FnOnce(&str) -> T) -> T {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    std::fs::write(&file, content).unwrap();
+    work(file.path().to_str().unwrap())
 }
 
 /// Selected events, counted events, start and end.
@@ -107,7 +127,8 @@ fn where_takes_any_value_of_a_column_and_all_columns() {
 #[test]
 fn pulsars_are_not_pooled() {
     let glitches = "PSR name,MJD\nB1,50000\nB2,50001\nB2,50002\n";
-    run("info", glitches, "").assert_fails(1, &["--where pulsar=NAME", "B2 (2), B1 (1)"]);
+    assert_eq!(catalog(glitches, "")["events"], 3);
+    run("test", glitches, "").assert_fails(1, &["--where pulsar=NAME", "B2 (2), B1 (1)"]);
     assert_eq!(catalog(glitches, "--where pulsar=B2")["events"], 2);
 }
 

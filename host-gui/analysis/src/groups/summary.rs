@@ -179,7 +179,8 @@ impl Summary {
         let directed = |order: Ordering| if is_reversed { order.reverse() } else { order };
         let by_name = |a: &Outcome, b: &Outcome| {
             let [one, other] = [a, b].map(|it| it.name.parse().unwrap_or(f64::INFINITY));
-            one.total_cmp(&other).then_with(|| a.name.cmp(&b.name))
+            let by_letters = || a.name.to_lowercase().cmp(&b.name.to_lowercase());
+ one.total_cmp(&other).then_with(by_letters)
         };
         outcomes.sort_by(
             |a, b| match index.map(|i| (self.values(a)[i], self.values(b)[i])) {

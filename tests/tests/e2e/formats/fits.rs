@@ -1,5 +1,7 @@
 //! FITS: a file that astropy wrote, and tables built here card by card.
 
+mod bands;
+
 use evstat_tests::{assert_close, assert_says, data, evstat, evstat_with_input, number};
 use serde_json::{Value, json};
 

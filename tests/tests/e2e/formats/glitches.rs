@@ -53,7 +53,8 @@ fn a_pulsar_goes_by_either_name() {
         assert_eq!(json["catalog"]["events"], 3, "{name}");
     }
     let listed = "B1200+10 (3), J0100-7000 (1)";
-    info(&text, &[]).assert_fails(1, &["2 pulsars", listed, "--where pulsar=NAME"]);
+    evstat_tests::evstat_with_input(&["test", "-"], &text)
+        .assert_fails(1, &["2 pulsars", listed, "--where pulsar=NAME"]);
     // This name is for the same place, but the file knows better.
     info(&text, &["--where=pulsar=J1202+0944"]).assert_fails(1, &["no row matches", listed]);
 }
@@ -115,7 +116,7 @@ fn the_crab_in_the_atnf_table_has_the_papers_bayes_factor() {
 #[test]
 fn pulsars_under_a_plain_heading_are_not_pooled() {
     let table = "Name,MJD,dF/F\nB0531+21,50020.0,2.1\nB0833-45,50369.3,2110\n";
-    info(table, &[]).assert_fails(1, &["2 pulsars"]);
+    evstat_tests::evstat_with_input(&["test", "-"], table).assert_fails(1, &["2 pulsars"]);
     let vela = info(table, &["--where", "pulsar=Vela"]).json();
     assert_eq!(vela["first_row"]["time"], 50369.3);
 }
