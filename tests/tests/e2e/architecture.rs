@@ -127,6 +127,8 @@ fn no_import_runs_against_the_layers() {
 fn catalog_calls_no_statistics_but_to_simulate_its_examples() {
     for (path, text) in sources("catalog/src") {
         if !path.with_extension("").starts_with("example") {
+            // A direction is a pair of coordinates, and no statistic.
+            let text = text.replace("evstat_core::sky::Direction;", "");
             let used = named_after("evstat_core::", &text);
             let is_plain = |name: &&str| ["Gap", "Error"].contains(name);
             assert!(

@@ -174,24 +174,22 @@ impl Groups {
 
     fn grid(&self, shared: &[Warning]) -> Grid {
         // The name, the numbers and a remark.
-        const ALIGNMENTS: [&str; 5] = ["lrl", "lrrl", "lrrrl", "lrrrrl", "lrrrrrl"];
+        const ALIGNMENTS: [&str; 6] = ["ll", "lrl", "lrrl", "lrrrl", "lrrrrl", "lrrrrrl"];
         let keys = self.summary.keys();
-        let mut grid = Grid::new(ALIGNMENTS[keys.len() - 1]);
+        let is_filled = |&column: &usize| {
+            (self.outcomes.iter()).any(|outcome| self.summary.values(outcome)[column].is_some())
+        };
+        let shown = Vec::from_iter((0..keys.len()).filter(is_filled));
         let own = self.summary.columns.iter().map(|&(_, heading, _)| heading);
-        let tested = ["p", "Adjusted"]
-            .into_iter()
-            .filter(|_| self.summary.looks.is_some());
-        grid.row(
-            ["Name", "Events"]
-                .into_iter()
-                .chain(own)
-                .chain(tested)
-                .chain(["Remarks"]),
-        );
+        let headings = Vec::from_iter(["Events"].into_iter().chain(own).chain(["p", "Adjusted"]));
+        let headings = shown.iter().map(|&column| headings[column]);
+        let mut grid = Grid::new(ALIGNMENTS[shown.len()]);
+        grid.row(["Name"].into_iter().chain(headings).chain(["Remarks"]));
         for outcome in &self.outcomes {
-            let cell = |(key, value): (&&str, Option<f64>)| match value {
+            let values = self.summary.values(outcome);
+            let cell = |&column: &usize| match values[column] {
                 None => "-".into(),
-                Some(p) if matches!(*key, "p" | "p_adjusted") => {
+                Some(p) if matches!(keys[column], "p" | "p_adjusted") => {
                     bounded_p_text(p, outcome.p_is_bound && p < 1.0)
                 }
                 Some(whole) if whole.fract() == 0.0 && whole >= 0.0 => grouped(whole as u64),
@@ -201,7 +199,7 @@ impl Groups {
                 Ok(_) => outcome.codes(shared).join(", ").replace('_', " "),
                 Err(error) => error.text().into(),
             };
-            let cells = keys.iter().zip(self.summary.values(outcome)).map(cell);
+            let cells = shown.iter().map(cell);
             grid.row(
                 [outcome.name.clone()]
                     .into_iter()

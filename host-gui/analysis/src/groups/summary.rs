@@ -34,7 +34,7 @@ static SUMMARIES: [Summary; 9] = [
     },
     Summary {
         command: "info",
-        columns: &[("live_time", "Live time", "/catalog/live_time"), B_VALUE],
+        columns: &[B_VALUE],
         looks: None,
     },
     Summary {
@@ -180,7 +180,7 @@ impl Summary {
         let by_name = |a: &Outcome, b: &Outcome| {
             let [one, other] = [a, b].map(|it| it.name.parse().unwrap_or(f64::INFINITY));
             let by_letters = || a.name.to_lowercase().cmp(&b.name.to_lowercase());
- one.total_cmp(&other).then_with(by_letters)
+            one.total_cmp(&other).then_with(by_letters)
         };
         outcomes.sort_by(
             |a, b| match index.map(|i| (self.values(a)[i], self.values(b)[i])) {

@@ -88,7 +88,8 @@ fn regions_hold_the_poles() {
     assert_eq!(kept(&places(&points), "--region 80,90,-10,10"), [0.0, 1.0]);
     // A degree of a great circle is 111.195 km.
     assert_eq!(
-        kept(&places(&points), "--circle 85,0,1112"), [0.0, 1.0, 2.0, 3.0]
+        kept(&places(&points), "--circle 85,0,1112"),
+        [0.0, 1.0, 2.0, 3.0]
     );
     assert_eq!(
         kept(&places(&points), "--circle 85,0,1111"),
