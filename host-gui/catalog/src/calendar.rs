@@ -114,17 +114,18 @@ fn usual_stamp(text: &str) -> Option<(f64, f64)> {
     ))
 }
 
-/// The text with the spaces, hyphens and minus signs of word processors as ASCII.
+/// The text with the spaces, hyphens and minus signs of word processors, and the marks of
+/// Chinese and Japanese dates, as ASCII.
 fn plain(text: &str) -> Cow<'_, str> {
     if text.is_ascii() {
         return text.into();
     }
     let ascii = |c: char| match c {
-        '\u{2010}'..='\u{2013}' | '\u{2212}' => '-',
-        _ if c.is_whitespace() => ' ',
+        '\u{2010}'..='\u{2013}' | '\u{2212}' | '年' | '月' => '-',
+        _ if c.is_whitespace() || c == '日' => ' ',
         _ => c,
     };
-    text.chars().map(ascii).collect()
+    text.trim_end_matches('日').chars().map(ascii).collect()
 }
 
 /// The seconds from midnight, if the text is a date with a time of day.
@@ -305,11 +306,15 @@ impl<'a> Cursor<'a> {
             }
             (hour, 1..=2) => {
                 let mark = self.take(|byte| b":.".contains(byte));
+                // Fortran pads with spaces, as in `06:41: 7`.
+                let padding: &[u8] = if mark == ":" { b" " } else { b"" };
+                self.skip(padding);
                 let (minute, _) = self.integer().filter(|_| mark.len() == 1)?;
                 if !self.word(mark) {
                     // 6.30 may be a decimal hour.
                     return (mark == ":").then_some((hour, minute, 0.0));
                 }
+                self.skip(padding);
                 let (second, _) = self.integer().filter(|second| second.1 <= 2)?;
                 Some((hour, minute, f64::from(second) + self.fraction()))
             }

@@ -22,6 +22,11 @@ pub fn sample(table: &Table, column: usize) -> impl Iterator<Item = Cow<'_, str>
     cells.filter(|text| !is_missing(text)).take(20)
 }
 
+/// At most `most` rows from all over the table.
+pub fn spread(table: &Table, most: usize) -> impl Iterator<Item = usize> + Clone + use<> {
+    (0..table.len()).step_by(table.len() / most + 1)
+}
+
 /// Whether the text is an angle in any spelling, with or without a hemisphere.
 pub fn is_angle(text: &str) -> bool {
     [super::Role::Latitude, super::Role::Longitude]

@@ -2,7 +2,6 @@
 
 use std::collections::HashSet;
 use std::hash::{BuildHasher as _, RandomState};
-use std::ops::RangeInclusive;
 
 use rayon::prelude::*;
 
@@ -10,21 +9,10 @@ use super::{Catalog, Role, cell};
 use crate::digits::{counted, grouped};
 use crate::{Warning, warning};
 
-const PLAUSIBLE: [(Role, RangeInclusive<f64>); 8] = [
-    (Role::Latitude, -90.0..=90.0),
-    (Role::Longitude, -180.0..=360.0),
-    (Role::Depth, -10.0..=800.0),
-    (Role::Magnitude, -8.0..=10.0),
-    (Role::Ra, -180.0..=360.0),
-    (Role::Dec, -90.0..=90.0),
-    (Role::Glon, -180.0..=360.0),
-    (Role::Glat, -90.0..=90.0),
-];
-
 /// Warnings of implausible values and repeated ids among the selected events.
 pub fn warnings(catalog: &Catalog) -> Vec<Warning> {
-    let implausible = PLAUSIBLE.iter().filter_map(|(role, range)| {
-        let values = catalog.values(*role)?.iter();
+    let implausible = Role::ALL.into_iter().filter_map(|role| {
+        let (range, values) = (role.plausible()?, catalog.values(role)?.iter());
         let mut odd = values.filter(|value| !value.is_nan() && !range.contains(value));
         let example = odd.next()?;
         Some(warning!(

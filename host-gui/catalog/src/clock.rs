@@ -5,8 +5,8 @@ use std::str::FromStr;
 use anyhow::Result;
 
 use super::calendar::{self, JD_OF_MJD_ZERO, MJD_OF_UNIX_ZERO, SECONDS_PER_DAY, SECONDS_PER_YEAR};
-use super::spelling;
 use super::timescale::TimeScale;
+use super::{gps, spelling};
 use crate::digits::{significant, trimmed};
 use crate::message::Usage;
 
@@ -44,6 +44,16 @@ pub enum TimeUnit {
     Unix,
     /// Decimal years.
     Year,
+    /// Nanoseconds from any origin.
+    Nanoseconds,
+    /// Kiloseconds from any origin.
+    Kiloseconds,
+    /// Minutes from any origin.
+    Minutes,
+    /// Hours from any origin.
+    Hours,
+    /// Seconds since 6 January 1980, leap seconds included. Their dates are in UTC.
+    Gps,
 }
 
 impl TimeUnit {
@@ -59,6 +69,11 @@ impl TimeUnit {
             Self::Jd => "jd",
             Self::Unix => "unix",
             Self::Year => "year",
+            Self::Nanoseconds => "ns",
+            Self::Kiloseconds => "ks",
+            Self::Minutes => "min",
+            Self::Hours => "h",
+            Self::Gps => "gps",
         }
     }
 
@@ -66,7 +81,11 @@ impl TimeUnit {
     pub fn seconds(self) -> Option<f64> {
         match self {
             Self::Unknown => None,
-            Self::Seconds | Self::Unix => Some(1.0),
+            Self::Seconds | Self::Unix | Self::Gps => Some(1.0),
+            Self::Nanoseconds => Some(1e-9),
+            Self::Kiloseconds => Some(1e3),
+            Self::Minutes => Some(60.0),
+            Self::Hours => Some(3600.0),
             Self::Milliseconds => Some(1e-3),
             Self::Microseconds => Some(1e-6),
             Self::Days | Self::Mjd | Self::Jd => Some(SECONDS_PER_DAY),
@@ -82,6 +101,7 @@ impl TimeUnit {
             Self::Jd => Some(time - JD_OF_MJD_ZERO),
             Self::Unix => Some(MJD_OF_UNIX_ZERO + time / SECONDS_PER_DAY),
             Self::Year => calendar::mjd_of_year(time),
+            Self::Gps => Some(gps::mjd(time)),
             _ => None,
         }
     }
@@ -95,6 +115,10 @@ impl TimeUnit {
             // An MJD resolves about a microsecond; rounding keeps whole seconds whole.
             Self::Unix => Some(((mjd - MJD_OF_UNIX_ZERO) * SECONDS_PER_DAY * 1e5).round() / 1e5),
             Self::Year => calendar::year_of_mjd(mjd),
+            Self::Gps => {
+                let seconds = (mjd.rem_euclid(1.0) * SECONDS_PER_DAY * 1e5).round() / 1e5;
+                Some(gps::at_midnight(mjd.floor()) + seconds)
+            }
             _ => None,
         }
     }
@@ -114,7 +138,12 @@ impl FromStr for TimeUnit {
             "jd" => Self::Jd,
             "unix" => Self::Unix,
             "y" | "yr" | "year" | "years" => Self::Year,
-            _ => return Err("use s, ms, us, d, mjd, jd, unix or year".into()),
+            "ns" => Self::Nanoseconds,
+            "ks" => Self::Kiloseconds,
+            "min" | "minutes" => Self::Minutes,
+            "h" | "hr" | "hours" => Self::Hours,
+            "gps" => Self::Gps,
+            _ => return Err("use ns, us, ms, s, ks, min, h, d, mjd, jd, unix, gps or year".into()),
         })
     }
 }
@@ -148,7 +177,7 @@ impl Clock {
 
     /// The scale's name, unless dates on it may be called UTC.
     pub fn mark(self) -> Option<&'static str> {
-        self.scale?.mark()
+        self.scale.filter(|_| self.unit != TimeUnit::Gps)?.mark()
     }
 
     /// A moment: `1995-10-30`, `2011-07-21 04:47:43`, `1890.19`, `12.50 s`.

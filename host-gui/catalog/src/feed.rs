@@ -88,6 +88,8 @@ impl Recording {
     ) -> Result<(Self, Option<Catalog>)> {
         let read = || -> Result<_> {
             let mut options = options.clone();
+            // A detector follows a clock's resets itself, and its states know rows by their times.
+            options.restarts.get_or_insert(crate::Restarts::Sort);
             let (kind, column) = counts.find(&table, &mut options)?;
             if let (RowKind::BareCounts, Some(column)) = (kind, column) {
                 let bins = Self::bare(name.into(), &table, column, &options, selection)?;

@@ -33,12 +33,14 @@ mod example;
 mod export;
 mod filter;
 mod format;
+mod gps;
 mod group;
 mod input;
 mod join;
 mod options;
 mod pulsars;
 mod reading;
+mod restarts;
 mod roles;
 mod selection;
 mod source;
@@ -48,6 +50,7 @@ mod time;
 mod times;
 mod timescale;
 mod values;
+mod zone;
 
 #[doc(hidden)]
 pub mod calendar;
@@ -77,10 +80,12 @@ pub use example::Example;
 pub use export::Target;
 pub use message::{Error, Remedy, Warning};
 pub use options::{FormatName, ReadOptions};
+pub use restarts::Restarts;
 pub use roles::Role;
 pub use selection::{Circle, EnergyUnit, Region, Selection};
 pub use source::Source;
 pub use time::{Span, Time};
+pub use zone::TimeZone;
 #[doc(hidden)]
 pub use {
     bins::Bins, bounds::Bounds, export::CsvWriter, group::Group, selection::LeftOut,

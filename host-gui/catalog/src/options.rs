@@ -7,7 +7,7 @@ use crate::calendar::DateOrder;
 use crate::clock::TimeUnit;
 use crate::roles::Role;
 use crate::setting::{Field, Scalar};
-use crate::{scalar_by_text, settings};
+use crate::{Restarts, TimeZone, scalar_by_text, settings};
 
 /// A field under the heading of all that choose a catalog.
 pub(crate) fn field(label: &'static str, value_name: &'static str) -> Field {
@@ -23,9 +23,17 @@ settings! {
         /// dec, glon, glat, energy, size or id; for bins, counts, end or exposure; or of a part of the
         /// time: date, clock, year, month, day, hour, minute or second
         columns: Vec<(Role, String)> = Vec::new() => field("Columns", "ROLE=NAME").named("column");
-        /// The unit of numeric times: s, ms, us, d, mjd, jd, unix or year
-        time_unit: Option<TimeUnit> = None => field("Unit of time", "U")
-            .suggesting(&["s", "ms", "us", "d", "mjd", "jd", "unix", "year"]);
+        /// The unit of numeric times: ns, us, ms, s, ks, min, h, d, mjd, jd, unix, gps or year
+        time_unit: Option<TimeUnit> = None => field("Unit of time", "U").suggesting(&[
+            "ns", "us", "ms", "s", "ks", "min", "h", "d", "mjd", "jd", "unix", "gps", "year",
+        ]);
+        /// How the times are written, as a strftime pattern such as '%d/%m/%y %H:%M'
+        time_format: Option<String> = None => field("Pattern of times", "FORMAT");
+        /// The zone of dates that state none: an offset such as +09:00, or a name such as Asia/Tokyo
+        time_zone: Option<TimeZone> = None => field("Time zone", "ZONE");
+        /// Where numeric times begin anew: join the runs end to end, or sort the rows by time
+        restarts: Option<Restarts> = None => field("Restarts of the clock", "HOW")
+            .suggesting(&["join", "sort"]);
         /// How to read a date such as 01/02/2024: dmy or mdy
         date_order: Option<DateOrder> = None => field("Order of dates", "ORDER")
             .suggesting(&["dmy", "mdy"]);
@@ -35,6 +43,8 @@ settings! {
         table: Option<String> = None => field("Table or sheet", "NAME");
         /// Take each of several files for another detector that covers the same time
         merge: bool = false => field("Merge detectors", "");
+        /// Commas mark decimals, and do not part cells
+        decimal_comma: bool = false => field("Decimal comma", "");
         /// Leave out the rows that cannot be read, and count them
         skip_bad_rows: bool = false => field("Skip bad rows", "");
     }
@@ -42,7 +52,9 @@ settings! {
 
 impl ReadOptions {
     pub(crate) fn reading(&self) -> crate::Reading {
-        crate::Reading::new(self.table.clone(), self.skip_bad_rows)
+        let mut reading = crate::Reading::new(self.table.clone(), self.skip_bad_rows);
+        reading.decimal_comma = self.decimal_comma;
+        reading
     }
 }
 

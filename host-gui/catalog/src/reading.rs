@@ -15,6 +15,8 @@ pub struct Reading {
     /// The user's `table`.
     pub table: Option<String>,
     pub skipped: Skipped,
+    /// The user's `decimal_comma`.
+    pub decimal_comma: bool,
     skips_bad_rows: bool,
 }
 
@@ -31,6 +33,7 @@ impl Reading {
         Self {
             table,
             skipped: Skipped::default(),
+            decimal_comma: false,
             skips_bad_rows,
         }
     }
@@ -88,6 +91,11 @@ impl Reading {
             ))),
         }
     }
+}
+
+/// The most bad rows among so many for which it is sound advice to skip them.
+pub fn few_of(rows: usize) -> usize {
+    (rows / 10).max(3)
 }
 
 impl Skipped {

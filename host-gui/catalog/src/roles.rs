@@ -1,7 +1,12 @@
 //! What a column can mean, and the names that it goes by.
 
+mod headings;
+
 use std::fmt;
+use std::ops::RangeInclusive;
 use std::str::FromStr;
+
+use headings::{DISQUALIFIERS, QUALIFIERS};
 
 /// What a column means to the analyses.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -90,41 +95,15 @@ impl Role {
         Self::Second,
     ];
 
-    /// The keys of the role's usual column names. The first is the role's own name.
-    fn keys(self) -> &'static str {
-        match self {
-            Self::Time => {
-                "time times t datetime timestamp origintime eventtime arrivaltime triggertime \
-                 timestring date eventdate origindate utc epoch glitchepoch toa mjd jd unix \
-                 unixtime unixtimestamp decimalyear decyear juliandate modifiedjuliandate \
-                 yyyymmdd"
-            }
-            Self::Latitude => "latitude lat latdeg",
-            Self::Longitude => "longitude lon long lng londeg",
-            Self::Depth => "depth dep depthkm",
-            Self::Magnitude => "magnitude mag mw ml mb m",
-            Self::Ra => "ra raj2000 radeg rightascension raicrs ra2000 raj rahms",
-            Self::Dec => {
-                "dec decl de dej2000 decj2000 dedeg declination decdeg deicrs decicrs dec2000 \
-                 de2000 decj decdms dedms"
-            }
-            Self::Glon => "glon lii galacticlongitude l",
-            Self::Glat => "glat bii galacticlatitude b",
-            Self::Energy => "energy e",
-            Self::Size => "size glitchsize dnunu dnunu1e9 \u{3b4}\u{3bd}\u{3bd}",
-            Self::Id => "id eventid evid",
-            Self::Counts => "counts",
-            Self::Date => "date",
-            Self::Clock => "clock",
-            Self::Year => "year",
-            Self::Month => "month",
-            Self::Day => "day",
-            Self::Hour => "hour",
-            Self::Minute => "minute",
-            Self::Second => "second",
-            Self::End => "end",
-            Self::Exposure => "exposure",
-        }
+    /// The values that events have, in km or degrees.
+    pub(super) fn plausible(self) -> Option<RangeInclusive<f64>> {
+        Some(match self {
+            Self::Latitude | Self::Dec | Self::Glat => -90.0..=90.0,
+            Self::Longitude | Self::Ra | Self::Glon => -180.0..=360.0,
+            Self::Depth => -10.0..=800.0,
+            Self::Magnitude => -8.0..=10.0,
+            _ => return None,
+        })
     }
 
     /// Whether this is a coordinate on the sky.
@@ -152,17 +131,97 @@ impl Role {
 
     /// How usual this name is for the role: 0 for the role's own, none for a stranger.
     pub(super) fn rank(self, name: &str) -> Option<usize> {
+        self.heading(name).map(|(_, rank)| rank)
+    }
+
+    /// How this name is known to the role, and its [`rank`](Self::rank).
+    pub(super) fn heading(self, name: &str) -> Option<(Known, usize)> {
         if self == Self::Counts {
             return None;
         }
-        let position = |key: String| self.keys().split(' ').position(|known| known == key);
-        position(key(name)).or_else(|| position(key(split_unit(name).0)))
+        let headings = headings::of(self);
+        let lists = [
+            (Known::Usual, headings.usual),
+            (Known::Rarer, headings.rarer),
+            (Known::Foreign, headings.foreign),
+        ];
+        let find = |key: &str| {
+            let keys = lists.iter().flat_map(|&(known, keys)| {
+                keys.split_ascii_whitespace().map(move |key| (known, key))
+            });
+            let (rank, (known, _)) = keys.enumerate().find(|(_, (_, listed))| *listed == key)?;
+            Some((known, rank))
+        };
+        let stem = split_unit(name).0;
+        let qualified = || {
+            if matches!(self, Self::Id | Self::Size | Self::Glon | Self::Glat) {
+                return None;
+            }
+            let words = words(stem);
+            let bare = words.iter().filter(|word| !is_listed(QUALIFIERS, word));
+            let bare: String = bare.map(String::as_str).collect();
+            // Anything may follow the name of a count of days, as in `mjd_400`.
+            let counted = words.iter().find(|word| is_listed("mjd jd", word));
+            let counted = counted.filter(|_| !words.iter().any(|w| is_listed(DISQUALIFIERS, w)));
+            let (known, rank) = find(counted.unwrap_or(&bare)).filter(|_| bare.len() > 1)?;
+            Some((known.max(Known::Rarer), QUALIFIED + rank))
+        };
+        (find(&key(name)).or_else(|| find(&key(stem)))).or_else(qualified)
     }
+
+    /// Whether the name counts whatever stands under it.
+    pub(super) fn is_usual(self, name: &str) -> bool {
+        matches!(self.heading(name), Some((Known::Usual, _)))
+    }
+
+    /// Whether a word of the name is the role's, as in `BAT RA`, and none speaks against that.
+    pub(super) fn is_mentioned_in(self, name: &str) -> bool {
+        let words = words(split_unit(name).0);
+        let is_own = |word: &String| word.len() > 1 && self.is_usual(word);
+        words.iter().any(is_own) && !words.iter().any(|word| is_listed(DISQUALIFIERS, word))
+    }
+}
+
+/// Added to the rank of a name that has a prefix or a suffix.
+const QUALIFIED: usize = 1000;
+
+/// The list in which a heading stands.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Known {
+    Usual,
+    /// Also a usual name with a prefix or a suffix.
+    Rarer,
+    Foreign,
+}
+
+/// Whether the key is one of these, which spaces part.
+pub fn is_listed(keys: &str, key: &str) -> bool {
+    keys.split_ascii_whitespace().any(|listed| listed == key)
+}
+
+/// The keys of the words in `lat_orig` or `StartYear`.
+pub fn words(name: &str) -> Vec<String> {
+    let (mut spaced, mut follows_lower) = (String::new(), false);
+    for letter in name.chars() {
+        if follows_lower && letter.is_uppercase() {
+            spaced.push(' ');
+        }
+        follows_lower = letter.is_lowercase();
+        spaced.push(letter);
+    }
+    let words = spaced.split(|c: char| !c.is_alphanumeric());
+    words.filter(|word| !word.is_empty()).map(key).collect()
 }
 
 impl fmt::Display for Role {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(self.keys().split(' ').next().unwrap_or_default())
+        f.write_str(
+            headings::of(*self)
+                .usual
+                .split(' ')
+                .next()
+                .unwrap_or_default(),
+        )
     }
 }
 
@@ -184,22 +243,30 @@ impl FromStr for Role {
     }
 }
 
-/// A name without case, spaces and punctuation.
+/// A name without case, accents, spaces and punctuation.
 pub fn key(name: &str) -> String {
     name.chars()
-        .filter(|c| c.is_alphanumeric())
         .flat_map(char::to_lowercase)
+        .filter(|c| c.is_alphanumeric())
+        .map(headings::folded)
         .collect()
 }
 
 /// Parts a name from its unit, as in `Time (s)`, `depth/km` or `time_mjd`.
 pub fn split_unit(name: &str) -> (&str, Option<&str>) {
-    if let Some((stem, unit)) = name.split_once(['(', '[']) {
-        return (stem.trim(), Some(unit.trim_end_matches([')', ']']).trim()));
+    if let Some((stem, unit)) = name.split_once(['(', '[', '\u{ff08}']) {
+        return (
+            stem.trim(),
+            Some(unit.trim_end_matches([')', ']', '\u{ff09}']).trim()),
+        );
     }
     match name.rsplit_once(['_', '/', ' ', '-', '.']) {
         Some((stem, unit)) if is_unit(unit) => (stem.trim(), Some(unit)),
         Some((stem, unit)) if Role::Ra.divisor(unit) != 1.0 && Role::Ra.rank(stem).is_some() => {
+            (stem.trim(), Some(unit))
+        }
+        // After any other name, these mean a minimum or a horizontal.
+        Some((stem, unit @ ("ks" | "min" | "h"))) if is_listed("time elapsed", &key(stem)) => {
             (stem.trim(), Some(unit))
         }
         _ => (name, None),

@@ -7,7 +7,7 @@ use crate::calendar::{self, JD_OF_MJD_ZERO, MJD_OF_UNIX_ZERO, SECONDS_PER_DAY};
 use crate::clock::TimeUnit;
 use crate::message::Usage;
 use crate::precise::Precise;
-use crate::{scalar_by_text, spelling};
+use crate::{gps, scalar_by_text, spelling};
 
 /// A date, or a number in the catalog's unit: `"2024-01-31T12:00".parse()`, `Time::from(58000.5)`.
 #[derive(Clone, Debug, PartialEq)]
@@ -53,12 +53,17 @@ impl Time {
                 let nanoseconds = ((seconds - seconds.floor()) * 1e9).round();
                 Some(Precise::from(whole).plus(nanoseconds / 1e9))
             }
+            TimeUnit::Gps => {
+                let days = (seconds / SECONDS_PER_DAY).floor();
+                let midnight = Precise::from(gps::at_midnight(day + days));
+                Some(midnight.plus(seconds - days * SECONDS_PER_DAY))
+            }
             unit => unit.time_at(mjd.high).map(Precise::from),
         };
         time.ok_or_else(|| {
             Usage(format!(
                 "\"{self}\" is a date, but the catalog's times are not: give a number, or say \
-                 what they count with `time_unit` mjd, jd, unix or year"
+                 what they count with `time_unit` mjd, jd, unix, gps or year"
             ))
         })
     }

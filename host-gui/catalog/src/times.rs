@@ -1,29 +1,38 @@
 //! Reads each row's time, from the columns that hold it.
 
 mod columns;
+mod forms;
+mod guess;
 mod parts;
+mod pattern;
+mod time_of_day;
 mod unit;
 mod zone;
+
+use std::borrow::Cow;
+use std::collections::HashSet;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use anyhow::{Result, bail};
 
 pub use columns::TimeColumns;
 
-use super::calendar::{self, DateOrder};
+use super::calendar::{self, DateOrder, SECONDS_PER_DAY};
 use super::cell::{self, NumberReader, sample};
 use super::clock::TimeUnit;
 use super::precise::Precise;
-use super::{ReadOptions, Role, Table, roles};
+use super::{ReadOptions, Role, Table, TimeZone, roles};
 use crate::digits::counted;
 use crate::message::Usage;
 use crate::{Warning, warning};
-use columns::TimeOfDay;
+use pattern::Pattern;
+use time_of_day::TimeOfDay;
 
 /// Reads each row's time.
 pub struct TimeReader<'a> {
     pub unit: TimeUnit,
     table: &'a Table,
-    columns: &'a TimeColumns,
+    columns: Cow<'a, TimeColumns>,
     /// One for each column of the date or number.
     date: Vec<NumberReader<'a>>,
     /// One for each column of the time of day.
@@ -33,6 +42,35 @@ pub struct TimeReader<'a> {
     ticks: f64,
     /// The column that says AM or PM.
     half_of_day: Option<usize>,
+    pattern: Option<Pattern>,
+    zone: Option<TimeZone>,
+    /// The rows that fall in the second pass through an hour that the zone repeats.
+    second_pass: HashSet<usize>,
+    /// The rows whose date lacks its day, and those whose second is past 60.
+    coarse: Tally,
+    carried: Tally,
+}
+
+/// How many of the rows that were read had some oddity, and the first of them.
+#[derive(Default)]
+struct Tally {
+    count: AtomicUsize,
+    first: AtomicUsize,
+}
+
+impl Tally {
+    fn add(&self, row: usize) {
+        if self.count.fetch_add(1, Relaxed) == 0 {
+            self.first.store(row, Relaxed);
+        }
+    }
+
+    /// As `3 rows, first on line 7`.
+    fn phrase(&self, table: &Table) -> Option<String> {
+        let count = Some(self.count.load(Relaxed)).filter(|&count| count > 0)?;
+        let place = table.place(self.first.load(Relaxed));
+        Some(format!("{}, first on {place}", counted(count, "row")))
+    }
 }
 
 impl<'a> TimeReader<'a> {
@@ -42,35 +80,87 @@ impl<'a> TimeReader<'a> {
         options: &ReadOptions,
         warnings: &mut Vec<Warning>,
     ) -> Result<Self> {
+        let reader = Self::unchecked(table, columns, options, warnings)?;
+        let (date, clock) = reader.columns.split();
+        match *reader.columns {
+            TimeColumns::Numbers(column) if reader.unit.mjd(0.0).is_none() => {
+                let named = options.columns.iter().any(|(role, _)| *role == Role::Time);
+                warnings.extend(guess::unused_dates(table, column, named)?);
+            }
+            TimeColumns::Parts(..) | TimeColumns::Ordinal(..) => {
+                warnings.extend(short_years_warning(table, date[0]));
+            }
+            TimeColumns::Designations(names, _) => warnings.push(warning!(
+                "chosen_column",
+                "The dates are taken from the names in column {}.",
+                table.label(names)
+            )),
+            _ => {}
+        }
+        if reader.zone.is_none() {
+            let is_dated = !matches!(*reader.columns, TimeColumns::Numbers(_));
+            warnings.extend(zone::warning(table, &[date, clock].concat(), is_dated));
+        }
+        warnings.extend(incomplete_warning(table, clock));
+        if !reader.pattern.as_ref().is_some_and(Pattern::has_clock) {
+            warnings.extend(reader.columns.unused_clock_warning(table));
+        }
+        Ok(reader)
+    }
+
+    /// The same without a look at the other columns, for each row of a stream.
+    pub fn unchecked(
+        table: &'a Table,
+        columns: &'a TimeColumns,
+        options: &ReadOptions,
+        warnings: &mut Vec<Warning>,
+    ) -> Result<Self> {
+        let pattern = options
+            .time_format
+            .as_deref()
+            .map(Pattern::new)
+            .transpose()?;
+        let columns = match &pattern {
+            Some(pattern) => Cow::Owned(pattern.columns(table, columns)?),
+            None => Cow::Borrowed(columns),
+        };
         let (date, clock) = columns.split();
         let readers = |of: &[usize]| of.iter().map(|&i| NumberReader::new(table, i)).collect();
         let mut reader = Self {
-            unit: TimeUnit::Mjd,
+            unit: match *columns {
+                TimeColumns::Undated(_) => TimeUnit::Seconds,
+                _ => TimeUnit::Mjd,
+            },
             table,
-            columns,
             date: readers(date),
             clock: readers(clock),
+            columns,
             order: options.date_order,
             ticks: 1.0,
             half_of_day: None,
+            pattern,
+            zone: options.time_zone.clone(),
+            second_pass: HashSet::new(),
+            coarse: Tally::default(),
+            carried: Tally::default(),
         };
-        match *columns {
+        match *reader.columns {
+            TimeColumns::Numbers(_) | TimeColumns::Undated(_) if reader.zone.is_some() => {
+                bail!(Usage(
+                    "`time_zone` is for dates, and these times have none: leave it out".into()
+                ))
+            }
             TimeColumns::Numbers(column) => reader.find_unit(column, options, warnings),
-            _ if options.time_unit.is_some_and(|unit| unit != TimeUnit::Mjd) => bail!(Usage(
+            _ if options.time_unit.is_some_and(|unit| unit != reader.unit) => bail!(Usage(
                 "`time_unit` is for numeric times, and these are dates: leave it out".into()
             )),
-            TimeColumns::Dates(column, _) if reader.order.is_none() => {
+            TimeColumns::Dates(column, _) if reader.order.is_none() && reader.pattern.is_none() => {
                 reader.order = evident_order(table, column)?;
             }
-            TimeColumns::Dates(..) => {}
-            TimeColumns::Parts([years, ..], _) | TimeColumns::Ordinal([years, _], _) => {
-                warnings.extend(short_years_warning(table, years));
-            }
+            _ => {}
         }
-        warnings.extend(zone::warning(table, &[date, clock].concat()));
-        warnings.extend(incomplete_warning(table, clock));
-        warnings.extend(columns.unused_clock_warning(table));
-        reader.half_of_day = (columns.half_of_day(table)).filter(|_| reader.counts_to_twelve());
+        let half_of_day = reader.columns.half_of_day(table);
+        reader.half_of_day = half_of_day.filter(|_| reader.counts_to_twelve());
         warnings.extend(reader.half_of_day.map(|column| {
             warning!(
                 "half_of_day",
@@ -78,7 +168,27 @@ impl<'a> TimeReader<'a> {
                 table.label(column)
             )
         }));
+        warnings.extend(reader.settle_repeated_hours());
+        (reader.coarse, reader.carried) = Default::default();
         Ok(reader)
+    }
+
+    /// What was made of odd times in the rows read so far.
+    pub fn liberties(&self) -> impl Iterator<Item = Warning> + use<> {
+        let coarse = self.coarse.phrase(self.table).map(|rows| {
+            warning!(
+                "coarse_dates",
+                "The date lacks its day or month in {rows}. Those events are put at the start of \
+                 their month or year, which can read as clustering."
+            )
+        });
+        let carried = self.carried.phrase(self.table).map(|rows| {
+            warning!(
+                "carried_seconds",
+                "The second is past 60 in {rows}, and is carried into the next minute."
+            )
+        });
+        coarse.into_iter().chain(carried)
     }
 
     fn find_unit(&mut self, column: usize, options: &ReadOptions, warnings: &mut Vec<Warning>) {
@@ -98,43 +208,78 @@ impl<'a> TimeReader<'a> {
 
     fn counts_to_twelve(&self) -> bool {
         let mut times = (0..self.table.len()).filter_map(|row| self.as_written(row).ok());
-        times.all(|time| (1..=12).contains(&hour(time.high)))
+        times.all(|(_, seconds)| (3600.0..13.0 * 3600.0).contains(&seconds))
     }
 
     /// The row's time, with all its digits.
     pub fn precise(&self, row: usize) -> Result<Precise> {
-        let time = self.as_written(row)?;
+        if let TimeColumns::Numbers(column) = *self.columns {
+            return self.number(row, column);
+        }
+        let (day, seconds) = self.local(row)?;
+        Ok(match *self.columns {
+            TimeColumns::Undated(_) => seconds.into(),
+            _ => Precise::of_day(day, seconds - self.offset(row, day, seconds)?),
+        })
+    }
+
+    /// The day, and the seconds since it began, before `time_zone` is applied.
+    fn local(&self, row: usize) -> Result<(f64, f64)> {
+        const NOON: f64 = SECONDS_PER_DAY / 2.0;
+        let (day, seconds) = self.as_written(row)?;
         let Some(column) = self.half_of_day else {
-            return Ok(time);
-        };
-        let morning = if hour(time.high) == 12 {
-            time.plus(-0.5)
-        } else {
-            time
+            return Ok((day, seconds));
         };
         match roles::key(&self.table.columns[column].text(row)).as_str() {
-            "am" => Ok(morning),
-            "pm" => Ok(morning.plus(0.5)),
+            "am" => Ok((day, seconds % NOON)),
+            "pm" => Ok((day, seconds % NOON + NOON)),
             _ => Err(self.bad(row, column, "AM or PM")),
         }
     }
 
-    fn as_written(&self, row: usize) -> Result<Precise> {
-        let ((day, seconds), clock) = match self.columns {
-            TimeColumns::Numbers(column) => return self.number(row, *column),
-            TimeColumns::Dates(dates, clock) => {
-                let text = self.table.columns[*dates].text(row);
-                let date = calendar::day_and_seconds(&text, self.order);
-                (
-                    date.ok_or_else(|| self.bad(row, *dates, "a valid date"))?,
-                    clock,
-                )
+    fn as_written(&self, row: usize) -> Result<(f64, f64)> {
+        if let Some(pattern) = self.pattern.as_ref().filter(|pattern| pattern.has_clock()) {
+            return pattern.read(self.table, row, &self.columns.all());
+        }
+        let ((day, seconds), clock) = match &*self.columns {
+            TimeColumns::Numbers(column) => return Err(self.bad(row, *column, "a date")),
+            TimeColumns::Dates(dates, clock) => (self.date(row, *dates)?, clock),
+            TimeColumns::Parts(parts, clock) => ((self.day_in_parts(row, parts)?, 0.0), clock),
+            TimeColumns::Ordinal(parts, clock) => ((self.day_of_year(row, *parts)?, 0.0), clock),
+            TimeColumns::Designations(names, clock) => {
+                let day = forms::designated(&self.table.columns[*names].text(row));
+                let day = day.ok_or_else(|| self.bad(row, *names, "a name with a date"))?;
+                ((day, 0.0), clock)
             }
-            TimeColumns::Parts(parts, clock) => ((self.day_in_parts(row, *parts)?, None), clock),
-            TimeColumns::Ordinal(parts, clock) => ((self.day_of_year(row, *parts)?, None), clock),
+            TimeColumns::Undated(clock) => ((0.0, 0.0), clock),
         };
-        let seconds = seconds.unwrap_or(0.0) + self.seconds_of_day(row, clock)?;
-        Ok(Precise::of_day(day, seconds))
+        Ok((day, seconds + self.seconds_of_day(row, clock)?))
+    }
+
+    fn date(&self, row: usize, column: usize) -> Result<(f64, f64)> {
+        if let Some(pattern) = &self.pattern {
+            return pattern.read(self.table, row, &[column]);
+        }
+        let text = self.table.columns[column].text(row);
+        let read = |text: &str| {
+            let date = calendar::day_and_seconds(text, self.order);
+            let (day, seconds) = date.or_else(|| forms::spaced(text))?;
+            Some((day, seconds.unwrap_or(0.0)))
+        };
+        let carried = || {
+            let (text, carry) = forms::without_excess(&text)?;
+            let (day, seconds) = read(&text).inspect(|_| self.carried.add(row))?;
+            Some((day, seconds + carry))
+        };
+        let coarse = || {
+            let day = forms::coarse(&text).filter(|_| !self.may_be_cut(row, column))?;
+            self.coarse.add(row);
+            Some((day, 0.0))
+        };
+        (read(&text).or_else(carried).or_else(coarse)).ok_or_else(|| {
+            let complaint = "is not a valid date: correct it, or give its pattern as `time_format`";
+            self.table.bad_cell(row, column, complaint)
+        })
     }
 
     fn number(&self, row: usize, column: usize) -> Result<Precise> {
@@ -145,8 +290,16 @@ impl<'a> TimeReader<'a> {
             Ok(time) => Ok(time.divided_by(self.ticks)),
             Err(_) if calendar::resembles_date(&text()) => {
                 let complaint = "is no date that evstat reads: write it as 2024-01-31T12:00:00, \
-                                 with the year in full";
+                                 with the year in full, or give its pattern as `time_format`";
                 Err(self.table.bad_cell(row, column, complaint))
+            }
+            Err(_) if text().contains(':') && calendar::time_of_day(&text()).is_some() => {
+                let complaint = format!(
+                    "is a time of day, and no date was found: add `column date=NAME`, or `column \
+                     clock={}` if all are of one day",
+                    column + 1
+                );
+                Err(self.table.bad_cell(row, column, &complaint))
             }
             Err(error) => Err(error),
         }
@@ -158,16 +311,37 @@ impl<'a> TimeReader<'a> {
         (valid.then_some(year as i32)).ok_or_else(|| self.bad(row, column, "a whole year"))
     }
 
-    fn day_in_parts(&self, row: usize, [years, months, days]: [usize; 3]) -> Result<f64> {
-        let year = self.year(row, years)?;
-        let named = calendar::month(&self.table.columns[months].text(row));
-        let month = named.map_or_else(|| self.date[1].number(row), |month| Ok(month.into()))?;
-        if month.fract() != 0.0 || !(1.0..=12.0).contains(&month) {
-            return Err(self.bad(row, months, "a month"));
+    /// Old catalogs leave out a month or a day that is not known, or write 0 for it.
+    fn day_in_parts(&self, row: usize, parts: &[usize]) -> Result<f64> {
+        let year = self.year(row, parts[0])?;
+        let part = |index: usize| -> Result<Option<f64>> {
+            let value = self
+                .date
+                .get(index)
+                .map(|part| part.number(row))
+                .transpose()?;
+            Ok(value.filter(|value| !value.is_nan() && *value != 0.0))
+        };
+        let name = parts
+            .get(1)
+            .map(|&months| self.table.columns[months].text(row));
+        let named = name.and_then(|name| calendar::month(&name));
+        let month = named.map_or_else(|| part(1), |month| Ok(Some(month.into())))?;
+        let day = part(2);
+        let is_month = |month: f64| month.fract() == 0.0 && (1.0..=12.0).contains(&month);
+        if !month.map_or(matches!(day, Ok(None)), is_month) {
+            return Err(self.bad(row, parts[1], "a month"));
         }
-        let day = self.date[2].number(row)?;
-        let start = calendar::day_start(year, month as i32, day as i32)
-            .ok_or_else(|| self.bad(row, days, "a day of that year and month"))?;
+        let last = parts[parts.len() - 1];
+        if self.may_be_cut(row, last) && self.table.columns[last].text(row).is_empty() {
+            return Err(self.bad(row, last, "a day"));
+        }
+        let day = day?.unwrap_or_else(|| {
+            self.coarse.add(row);
+            1.0
+        });
+        let start = calendar::day_start(year, month.unwrap_or(1.0) as i32, day as i32)
+            .ok_or_else(|| self.bad(row, last, "a day of that year and month"))?;
         Ok(start + day.fract())
     }
 
@@ -183,31 +357,52 @@ impl<'a> TimeReader<'a> {
             TimeOfDay::Parts(parts) => parts,
             TimeOfDay::Clock(column) => {
                 let text = self.table.columns[*column].text(row);
-                return calendar::time_of_day(&text)
+                let carried = || {
+                    let (text, carry) = forms::without_excess(&text)?;
+                    Some(calendar::time_of_day(&text).inspect(|_| self.carried.add(row))? + carry)
+                };
+                return (calendar::time_of_day(&text).or_else(carried))
                     .or_else(|| cell::is_missing(&text).then_some(0.0))
                     .ok_or_else(|| self.bad(row, *column, "a time of day"));
             }
+            &TimeOfDay::Packed(column, digits) => {
+                let text = self.table.columns[column].text(row);
+                let seconds = forms::packed_clock(&text, digits);
+                return (seconds.or_else(|| cell::is_missing(&text).then_some(0.0)))
+                    .ok_or_else(|| self.bad(row, column, "a time of day such as 235959"));
+            }
+            &TimeOfDay::Elapsed(column, unit) => {
+                return match self.clock[0].number(row)? * unit {
+                    seconds if seconds.is_nan() => Ok(0.0),
+                    seconds if (0.0..=SECONDS_PER_DAY + 1.0).contains(&seconds) => Ok(seconds),
+                    _ => Err(self.bad(row, column, "a time within a day")),
+                };
+            }
         };
-        let (mut values, mut seconds) = ([0.0; 4], 0.0);
+        let (mut values, mut seconds, mut carry) = ([0.0; 4], 0.0, 0.0);
         for (index, reader) in self.clock.iter().enumerate() {
             let value = reader.number(row)?;
             values[index] = if value.is_nan() { 0.0 } else { value };
+            if index == 2 && forms::EXCESS_SECONDS.contains(&value) {
+                (values[2], carry) = (value - 60.0, 60.0);
+                self.carried.add(row);
+            }
             let [hour, minute, second, millisecond] = values;
             seconds = calendar::seconds_of_day(hour, minute, second + millisecond / 1e3)
                 .ok_or_else(|| self.bad(row, parts[index], "part of a valid time of day"))?;
         }
-        Ok(seconds)
+        Ok(seconds + carry)
+    }
+
+    /// The last cell of a file may have been cut short.
+    fn may_be_cut(&self, row: usize, column: usize) -> bool {
+        row + 1 == self.table.len() && column + 1 == self.table.columns.len()
     }
 
     fn bad(&self, row: usize, column: usize, wanted: &str) -> anyhow::Error {
         let complaint = format!("is not {wanted}: correct it, or remove the row");
         self.table.bad_cell(row, column, &complaint)
     }
-}
-
-/// The hour of an MJD, which may fall a microsecond short of it.
-fn hour(mjd: f64) -> u32 {
-    (mjd.rem_euclid(1.0) * 24.0 + 1e-9) as u32
 }
 
 fn incomplete_warning(table: &Table, clock: &[usize]) -> Option<Warning> {

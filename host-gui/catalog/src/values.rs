@@ -5,10 +5,10 @@ use anyhow::{Result, anyhow, bail};
 use super::assignment::Roles;
 use super::cell::QuantityReader;
 use super::clock::TimeUnit;
-use super::reading::Skipped;
+use super::reading::{Skipped, few_of};
 use super::times::TimeReader;
-use super::{ReadOptions, Role, Table};
-use crate::Warning;
+use super::{ReadOptions, Role, Table, restarts};
+use crate::{Warning, fault};
 
 /// Fewer rows are not worth a second thread.
 const ROWS_FOR_A_THREAD: usize = 20_000;
@@ -39,7 +39,7 @@ pub fn read(
     rows: &mut Vec<usize>,
     options: &ReadOptions,
 ) -> Result<Values> {
-    let (mut unit, mut warnings) = (TimeUnit::Unknown, Vec::new());
+    let (mut unit, mut warnings) = (TimeUnit::Unknown, roles.warnings(table, options)?);
     let (chosen, mut time_lows): (&[usize], _) = (rows, Vec::new());
     let numbers = || {
         let columns = roles.others.iter().filter(|(role, _)| *role != Role::Id);
@@ -54,11 +54,13 @@ pub fn read(
         let reader = TimeReader::new(table, columns, options, &mut warnings)?;
         unit = reader.unit;
         time_lows.reserve_exact(chosen.len());
-        Ok(Some(Read::of(Role::Time, chosen, options, |row| {
+        let read = Read::of(Role::Time, chosen, options, |row| {
             let time = reader.precise(row);
             time_lows.push(time.as_ref().map_or(0.0, |time| time.low));
             Ok(time?.high)
-        })))
+        });
+        warnings.extend(reader.liberties());
+        Ok(Some(read))
     };
     let (times, numbers) = match chosen.len() >= ROWS_FOR_A_THREAD {
         true => rayon::join(times, numbers),
@@ -80,6 +82,9 @@ pub fn read(
         if bad.len() == rows.len() {
             bail!(fault);
         }
+        if !options.skip_bad_rows && bad.len() > few_of(rows.len()) {
+            bail!(fault!("bad_row", "{fault:#}. Many rows have such faults"));
+        }
         reading.bad_row(fault)?;
         reading.skipped.rows = bad.len();
         remove(rows, &bad);
@@ -87,6 +92,10 @@ pub fn read(
         reads
             .iter_mut()
             .for_each(|read| remove(&mut read.values, &bad));
+    }
+    if let Some(times) = reads.iter_mut().find(|read| read.role == Role::Time) {
+        let times = (&mut times.values[..], &mut time_lows[..]);
+        warnings.extend(restarts::mend(table, rows, times, unit, options.restarts)?);
     }
     let columns = reads
         .into_iter()
@@ -135,7 +144,7 @@ impl Read {
                 read.first_fault.get_or_insert(fault);
                 f64::NAN
             }));
-            if read.first_fault.is_some() && !options.skip_bad_rows {
+            if !options.skip_bad_rows && read.bad.len() > few_of(rows.len()) {
                 break;
             }
         }

@@ -37,6 +37,10 @@ impl Import {
             "skip_bad_rows",
             "time_unit",
             "date_order",
+            "time_format",
+            "time_zone",
+            "restarts",
+            "decimal_comma",
             "where",
         ];
         names.extend((attempt.choice.files.len() > 1).then_some("merge"));

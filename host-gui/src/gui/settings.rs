@@ -124,7 +124,17 @@ impl Settings {
         let is_bare = choice.flags == Form::default();
         let mut recent = self.recent.iter();
         if let Some(known) = recent.find(|known| is_bare && known.files == choice.files) {
-            for flag in ["format", "table", "column", "time_unit", "date_order"] {
+            for flag in [
+                "format",
+                "table",
+                "column",
+                "time_unit",
+                "date_order",
+                "time_format",
+                "time_zone",
+                "restarts",
+                "decimal_comma",
+            ] {
                 choice.flags.set(flag, known.flags.get(flag));
             }
         }

@@ -9,6 +9,7 @@ mod event_types;
 mod expected;
 mod fits;
 mod glitches;
+mod headings;
 mod limits;
 mod quakeml;
 mod scedc;

@@ -47,7 +47,10 @@ impl<'a> QuantityReader<'a> {
         let NumberReader { table, column, .. } = self.numbers;
         let value = match &table.columns[column].cells {
             Cells::Text(cells) if self.role.is_angle() => self.angle(row, cells.get(row))?,
-            _ => self.numbers.number(row)? / self.divisor,
+            _ => match self.numbers.number(row) {
+                Ok(value) => value / self.divisor,
+                Err(fault) => self.with_unit(row).ok_or(fault)?,
+            },
         };
         let is_negative = match self.side {
             None => return Ok(value),
@@ -68,6 +71,30 @@ impl<'a> QuantityReader<'a> {
                 .bad(row, "is negative and also marked south or west: keep one"));
         }
         Ok(if is_negative { 0.0 - value } else { value })
+    }
+
+    /// The value of a cell that names its unit, such as `18 km` or `ML 2.3`.
+    fn with_unit(&self, row: usize) -> Option<f64> {
+        let NumberReader { table, column, .. } = self.numbers;
+        let text = table.columns[column].text(row);
+        let (number, unit) = split_off_unit(&text);
+        let value = match table.decimal_comma {
+            true => super::comma_number(number),
+            false => super::number(number),
+        }?;
+        match (self.role, key(unit).as_str()) {
+            (Role::Depth, "km" | "kms" | "\u{43a}\u{43c}") => Some(value),
+            (Role::Depth, "m") => Some(value / 1000.0),
+            (Role::Magnitude, scale) if scale.starts_with('m') && scale.len() <= 4 => {
+                Role::Magnitude.rank(scale).map(|_| value)
+            }
+            (Role::Energy, name) if name.ends_with("ev") => {
+                let first = sample(table, column).next()?;
+                let usual = table.columns[column].stated_unit();
+                (usual.unwrap_or(split_off_unit(&first).1) == unit).then_some(value)
+            }
+            _ => None,
+        }
     }
 
     fn angle(&self, row: usize, text: &str) -> Result<f64> {
@@ -97,6 +124,16 @@ impl<'a> QuantityReader<'a> {
         }
         Ok(hours * 15.0)
     }
+}
+
+/// The number, and the letters after or before it.
+fn split_off_unit(text: &str) -> (&str, &str) {
+    let number = text.trim_end_matches(char::is_alphabetic);
+    if number.len() < text.len() {
+        return (number.trim(), &text[number.len()..]);
+    }
+    let number = text.trim_start_matches(char::is_alphabetic);
+    (number.trim(), &text[..text.len() - number.len()])
 }
 
 fn side(table: &Table, column: usize, role: Role) -> Option<Side> {

@@ -55,7 +55,7 @@ impl<R: BufRead> Live<R> {
         selection: &Selection,
         counts: &CountColumn,
     ) -> Result<Option<Self>> {
-        let Some((number, latest)) = head(&mut stream)? else {
+        let Some((number, latest)) = head(&mut stream, options)? else {
             return Ok(None);
         };
         let (table, mut options) = (&latest.table, options.clone());
@@ -86,7 +86,10 @@ impl<R: BufRead> Live<R> {
         let (mut time, mut unit, mut warnings) = (None, bare_unit(&options), cuts.warnings.clone());
         if kind != RowKind::BareCounts {
             let columns = roles.time.ok_or_else(|| missing(Role::Time))?;
-            if let (TimeColumns::Dates(column, _), None) = (&columns, options.date_order) {
+            if let (TimeColumns::Dates(column, _), None) = (&columns, options.date_order)
+                && options.time_format.is_none()
+                && calendar::is_date(&table.columns[*column].text(0))
+            {
                 ensure!(
                     calendar::parse(&table.columns[*column].text(0), None).is_some(),
                     fault!(
@@ -165,7 +168,7 @@ impl<R: BufRead> Live<R> {
             _ => return Ok(Some(Line::LeftOut)),
         }
         let time = self.time.as_ref().map(|columns| {
-            TimeReader::new(table, columns, &self.options, &mut Vec::new())?.precise(0)
+            TimeReader::unchecked(table, columns, &self.options, &mut Vec::new())?.precise(0)
         });
         Ok(Some(match (time.transpose(), self.counts) {
             (Err(error), _) => Line::Bad(error),
@@ -187,7 +190,7 @@ impl<R: BufRead> Live<R> {
 }
 
 /// Reads up to the first row, and returns its line's number too.
-fn head(stream: &mut impl BufRead) -> Result<Option<(usize, LatestRow)>> {
+fn head(stream: &mut impl BufRead, options: &ReadOptions) -> Result<Option<(usize, LatestRow)>> {
     let (mut head, mut fault) = (String::new(), None);
     for number in 1..=HEAD_LINES {
         let Some(line) = read_line(stream)? else {
@@ -198,7 +201,7 @@ fn head(stream: &mut impl BufRead) -> Result<Option<(usize, LatestRow)>> {
             "only a plain text table can be followed: unpack it, or give the file's name"
         );
         head.extend([line.trim_start_matches('\u{feff}'), "\n"]);
-        match LatestRow::begin(&head) {
+        match LatestRow::begin(&head, options) {
             Ok(Some(mut latest)) => {
                 if latest.read(number, line.trim_start_matches('\u{feff}'))? {
                     return Ok(Some((number, latest)));

@@ -2,6 +2,7 @@
 
 mod aligned;
 mod by_line;
+mod footer;
 mod layout;
 mod record;
 mod rows;
@@ -14,8 +15,9 @@ use anyhow::{Result, anyhow, bail, ensure};
 pub use by_line::LatestRow;
 pub use layout::NO_HEADER;
 
-use crate::Reading;
+use crate::reading::few_of;
 use crate::table::{Cells, Column, Table};
+use crate::{Reading, fault};
 use aligned::Alignment;
 use layout::{Layout, is_comment};
 use record::Quotes;
@@ -26,10 +28,11 @@ const BYTES_FOR_A_THREAD: usize = 1 << 19;
 
 /// Reads text in which every line ends with `\n`.
 pub fn read(text: &str, reading: &mut Reading) -> Result<Table> {
-    let Some(mut layout) = Layout::detect(text)? else {
+    let Some(mut layout) = Layout::detect(text, reading.decimal_comma)? else {
         return Ok(Table::default());
     };
-    let body = &text[layout.body_offset..];
+    let (body, note) = footer::cut(&layout, &text[layout.body_offset..]);
+    layout.notes.extend(note);
     let rows = match layout.separator {
         Separator::Byte(delimiter) => match read_in_halves(&layout, body, delimiter) {
             Some(rows) => rows,
@@ -52,7 +55,7 @@ pub fn read(text: &str, reading: &mut Reading) -> Result<Table> {
         format: layout.separator.format(),
         columns: headers.zip(rows.columns).map(column).collect(),
         lines: rows.lines,
-        decimal_comma: layout.separator == Separator::Byte(b';'),
+        decimal_comma: reading.decimal_comma || layout.separator == Separator::Byte(b';'),
         notes,
         ..Table::default()
     })
@@ -107,7 +110,13 @@ fn read_delimited(
              file again if it is truncated"
         );
         if let Err(fault) = rows.push(layout, line, &cells) {
-            refuse(fault, rows.is_cut_short(layout, &cells), after, reading)?;
+            refuse(
+                layout,
+                fault,
+                rows.is_cut_short(layout, &cells),
+                after,
+                reading,
+            )?;
         }
         line += match quotes {
             Quotes::OverLines => row.matches('\n').count(),
@@ -138,7 +147,7 @@ fn read_spaced(layout: &mut Layout, body: &str, reading: &mut Reading) -> Result
         {
             return read_aligned(layout, body, &alignment);
         }
-        refuse(fault, cut_short, &body[offset..], reading)?;
+        refuse(layout, fault, cut_short, &body[offset..], reading)?;
     }
     Ok(rows)
 }
@@ -171,13 +180,47 @@ fn holds_no_row(text: &str) -> bool {
 }
 
 /// A ragged row is a bad row, unless it is the last and cut short.
-fn refuse(fault: anyhow::Error, cut_short: bool, after: &str, reading: &mut Reading) -> Result<()> {
+fn refuse(
+    layout: &Layout,
+    fault: anyhow::Error,
+    cut_short: bool,
+    after: &str,
+    reading: &mut Reading,
+) -> Result<()> {
     if cut_short && holds_no_row(after) {
         bail!(
             "{fault}, and is the last: the file seems truncated. Fetch it again, or remove the line"
         );
     }
-    reading.bad_row(anyhow!(
+    let skipped = reading.bad_row(anyhow!(
         "{fault}: correct it, or start it with # to skip it"
-    ))
+    ));
+    skipped.map_err(|advice| {
+        let lines = after.lines().map(trim);
+        let lines = lines.filter(|line| !line.is_empty() && !is_comment(line));
+        let widths = lines.take(1000).map(|line| {
+            let cells = layout.separator.split(line);
+            let filled = cells.iter().rposition(|cell| !cell.is_empty());
+            (cells.len(), filled.map_or(0, |last| last + 1))
+        });
+        let widths = Vec::from_iter(widths);
+        let is_ragged = |&&(all, filled): &&(usize, usize)| {
+            all < layout.least_width || filled > layout.names.len()
+        };
+        if widths.iter().filter(is_ragged).count() < few_of(widths.len()) {
+            return advice;
+        }
+        anyhow!(match layout.separator {
+            Separator::Byte(_) => fault!(
+                "bad_row",
+                "{fault}, and many rows are as ragged: give each a cell for every heading, and \
+                 quote the cells that hold the separator"
+            ),
+            _ => fault!(
+                "unknown_format",
+                "{fault}, and many rows are as ragged. It seems to have fixed columns, in a format \
+                 that evstat does not know: export it as CSV, or put a heading above each column"
+            ),
+        })
+    })
 }

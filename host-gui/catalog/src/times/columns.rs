@@ -1,76 +1,41 @@
-//! Finds the columns that hold the time.
+//! The columns that hold the time.
 
 use std::borrow::Cow;
 
 use anyhow::{Result, bail};
 
-use super::parts::{
-    CLOCK_PARTS, DATE_PARTS, DAYS_OF_YEAR, date_parts, find_parts, is_among, ordinal_columns,
-};
-use super::unit::stated_unit;
-use crate::calendar::{self, SECONDS_PER_DAY};
+use super::forms;
+use super::parts::{date_parts, is_among, ordinal_columns};
+use super::time_of_day::{TimeOfDay, holds_times_of_day};
+use crate::calendar;
 use crate::cell::{self, sample};
 use crate::clock::TimeUnit;
+use crate::message::Usage;
 use crate::roles::{self, key};
-use crate::{Role, Table};
-use crate::{Warning, fault, warning};
+use crate::{Role, Table, Warning, warning};
 
 /// Where a table has its times.
 #[derive(Clone, Debug)]
 pub enum TimeColumns {
     Numbers(usize),
     Dates(usize, TimeOfDay),
-    /// Year, month and day.
-    Parts([usize; 3], TimeOfDay),
+    /// As many of year, month and day as there are.
+    Parts(Vec<usize>, TimeOfDay),
     /// The year, and the day of that year from 1.
     Ordinal([usize; 2], TimeOfDay),
+    /// Names that tell the date, such as `GRB 110809A`.
+    Designations(usize, TimeOfDay),
+    /// Seconds since midnight, of a table without dates.
+    Undated(TimeOfDay),
 }
 
-/// Where the time of day is, if it stands apart from the date.
-#[derive(Clone, Debug)]
-pub enum TimeOfDay {
-    Clock(usize),
-    /// As many of hour, minute, second and millisecond as there are.
-    Parts(Vec<usize>),
-}
-
-impl TimeOfDay {
-    pub fn columns(&self) -> &[usize] {
-        match self {
-            Self::Clock(column) => std::slice::from_ref(column),
-            Self::Parts(columns) => columns,
-        }
-    }
-
-    /// The time of day that goes with a date in these columns.
-    fn beside(table: &Table, date: &[usize]) -> Self {
-        let last = date.iter().copied().max().unwrap_or(0);
-        // Sexagesimal angles look like times of day too, so the name or the place must fit.
-        let name = |column: usize| &*table.columns[column].name;
-        let all = || 0..table.columns.len();
-        let named = all().filter(|&column| {
-            Role::Time.rank(name(column)).is_some() || is_among("ut gmt hour hhmmss", name(column))
-        });
-        let following = all().filter(|&column| {
-            let is_length = is_among("duration dur length exposure", name(column));
-            column == last + 1 && !roles::is_known(name(column)) && !is_length
-        });
-        let clock = (named.chain(following)).find(|&column| holds_times_of_day(table, column));
-        let mut parts = find_parts(table, &CLOCK_PARTS, date);
-        // Without minutes, H may be the depth.
-        if matches!(parts[..], [hour] if is_among("h", &table.columns[hour].name)) {
-            parts.clear();
-        }
-        clock.map_or(Self::Parts(parts), Self::Clock)
-    }
-}
-
-fn holds_dates(table: &Table, column: usize) -> bool {
+pub fn holds_dates(table: &Table, column: usize) -> bool {
     // 20240131 is a date only under a heading that says so.
     let heading = &table.columns[column];
     let packed = ["date", "yyyymmdd"]
         .iter()
-        .any(|word| key(&heading.name).contains(word));
+        .any(|word| key(&heading.name).contains(word))
+        || Role::Date.rank(&heading.name).is_some();
     let is_stamp = |text: Cow<'_, str>| {
         text.split('.')
             .next()
@@ -83,51 +48,32 @@ fn holds_dates(table: &Table, column: usize) -> bool {
             .stated_unit()
             .is_none_or(|unit| unit.parse::<TimeUnit>().is_err())
         && sample(table, column).all(is_stamp);
-    sample(table, column)
-        .any(|text| calendar::is_date(&text) && (packed || stamps || cell::number(&text).is_none()))
+    sample(table, column).any(|text| {
+        (calendar::is_date(&text) && (packed || stamps || cell::number(&text).is_none()))
+            || forms::spaced(&text).is_some()
+    })
 }
 
-fn holds_times_of_day(table: &Table, column: usize) -> bool {
-    let packed = key(&table.columns[column].name).contains("hhmmss");
-    let named = Role::Time.rank(&table.columns[column].name).is_some();
-    sample(table, column).any(|text| {
-        (packed || text.contains(':') || (named && cell::any_number(&text).is_none()))
-            && calendar::time_of_day(&text).is_some()
+/// The column of names that tell the dates.
+pub fn designations(table: &Table) -> Option<usize> {
+    (0..table.columns.len()).find(|&column| {
+        let is_headed = is_among("grb grbname frb", &table.columns[column].name);
+        let tells = |text: &str| {
+            (is_headed || text.starts_with(char::is_alphabetic))
+                && forms::designated(text).is_some()
+        };
+        let cells = || sample(table, column);
+        2 * cells().filter(|text| tells(text)).count() > cells().count()
     })
 }
 
 /// Databases stamp a bare date with midnight, and keep its time of day in another column.
-fn has_own_clock(table: &Table, dates: usize) -> bool {
-    let seconds = |text: Cow<'_, str>| calendar::time_in_date(&text);
+pub fn has_own_clock(table: &Table, dates: usize) -> bool {
+    let seconds =
+        |text: Cow<'_, str>| calendar::time_in_date(&text).or_else(|| forms::spaced(&text)?.1);
     let mut cells = (0..table.len()).map(|row| table.columns[dates].text(row));
     sample(table, dates).any(|text| seconds(text).is_some())
         && cells.any(|text| seconds(text).is_some_and(|seconds| seconds != 0.0))
-}
-
-/// Whether `copy` only repeats the MJDs of `column`, to the second.
-fn repeats_mjds(table: &Table, column: usize, copy: usize) -> bool {
-    let agrees = |row| {
-        let number = |column: usize| cell::number(&table.columns[column].text(row));
-        Some((number(column)? - number(copy)?).abs() * SECONDS_PER_DAY <= 1.0)
-    };
-    stated_unit(table, column) == TimeUnit::Mjd
-        && stated_unit(table, copy) == TimeUnit::Unknown
-        && (0..table.len()).all(|row| agrees(row) == Some(true))
-}
-
-/// The only column, or a year beside which no finer part of the date stands.
-fn lone_column(table: &Table) -> Option<usize> {
-    let is_finer = |name: &str| {
-        let mut parts = DATE_PARTS[1..].iter().chain(&CLOCK_PARTS);
-        is_among(DAYS_OF_YEAR, name) || parts.any(|(plain, _)| is_among(plain, name))
-    };
-    let has_finer = table.columns.iter().any(|column| is_finer(&column.name));
-    let lone = match find_parts(table, &DATE_PARTS[..1], &[])[..] {
-        _ if table.columns.len() == 1 => 0,
-        [year] if !has_finer => year,
-        _ => return None,
-    };
-    (!roles::is_known(&table.columns[lone].name)).then_some(lone)
 }
 
 impl TimeColumns {
@@ -143,69 +89,144 @@ impl TimeColumns {
             return Self::Dates(dates, TimeOfDay::Clock(column));
         }
         if let Some(parts) = date_parts(table).filter(|parts| is_clock || parts[0] == column) {
-            return Self::Parts(parts, clock(&parts));
+            return Self::Parts(parts.into(), clock(&parts));
         }
         if let Some(parts) = ordinal_columns(table).filter(|p| is_clock || p.contains(&column)) {
             return Self::Ordinal(parts, clock(&parts));
         }
-        if !holds_dates(table, column) {
-            return Self::Numbers(column);
+        if is_clock && let Some(names) = designations(table) {
+            return Self::Designations(names, TimeOfDay::Clock(column));
         }
-        match has_own_clock(table, column) {
-            true => Self::Dates(column, TimeOfDay::Parts(Vec::new())),
-            false => Self::Dates(column, clock(&[column])),
+        match holds_dates(table, column) {
+            true => Self::of_dates(table, column),
+            false => Self::Numbers(column),
         }
     }
 
-    /// Looks among the `free` columns: by name, then for a date in parts, then by content.
-    pub fn guess(table: &Table, free: impl Fn(usize) -> bool) -> Result<Option<Self>> {
-        let all = || (0..table.columns.len()).filter(|&column| free(column));
-        let parts = date_parts(table);
-        let ordinal = ordinal_columns(table).filter(|&[year, day]| free(year) && free(day));
-        let mut found: Vec<_> = all()
-            .filter(|&column| ordinal.is_none_or(|[_, day]| column != day))
-            .filter(|column| parts.is_none_or(|parts| !parts.contains(column)))
-            .filter(|&column| Role::Time.rank(&table.columns[column].name).is_some())
-            .filter(|&column| !holds_times_of_day(table, column))
-            .collect();
-        if found.is_empty() {
-            found.extend(parts.map(|[year, ..]| year));
+    /// The dates of this column, with the time of day that they have or that stands beside them.
+    pub(super) fn of_dates(table: &Table, column: usize) -> Self {
+        match has_own_clock(table, column) {
+            true => Self::Dates(column, TimeOfDay::NONE),
+            false => Self::Dates(column, TimeOfDay::beside(table, &[column])),
         }
-        if found.is_empty() {
-            found.extend(all().filter(|&column| holds_dates(table, column)));
+    }
+
+    /// The time whose parts the user names, if any. The date or the time of day may be left to find.
+    pub fn named(table: &Table, chosen: &[(Role, String)]) -> Result<Option<Self>> {
+        let choice = |role| chosen.iter().rfind(|(chosen, _)| *chosen == role);
+        if Role::TIME_PARTS.iter().all(|&role| choice(role).is_none()) {
+            return Ok(None);
         }
-        if found.is_empty() {
-            let year = ordinal.map(|[year, _]| year);
-            found.extend(year.or_else(|| lone_column(table).filter(|&column| free(column))));
+        let is_refused = |role| choice(role).is_some_and(|(_, name)| name == "none");
+        let column = |role| {
+            let named = choice(role).filter(|_| !is_refused(role));
+            named.map(|(_, name)| table.find(name)).transpose()
+        };
+        // A part that is not named is found by its heading, if another of its kind is named.
+        let parts = |roles: [Role; 3]| -> Result<[Option<usize>; 3]> {
+            let mut parts = [column(roles[0])?, column(roles[1])?, column(roles[2])?];
+            for (index, role) in roles.into_iter().enumerate() {
+                if choice(role).is_none() && parts.iter().any(Option::is_some) {
+                    let is_headed = |&column: &usize| {
+                        role.rank(&table.columns[column].name).is_some()
+                            && !parts.contains(&Some(column))
+                    };
+                    parts[index] = (0..table.columns.len()).find(is_headed);
+                }
+            }
+            Ok(parts)
+        };
+        let (time, mut date, mut clock) = (
+            column(Role::Time)?,
+            column(Role::Date)?,
+            column(Role::Clock)?,
+        );
+        let days = parts([Role::Year, Role::Month, Role::Day])?;
+        // Beside a date, `time` is the time of day; beside a time of day, it is the date.
+        match date.is_some() || days[0].is_some() {
+            true => clock = clock.or(time),
+            false => date = time,
         }
-        let candidates = found.clone();
-        found.retain(|&copy| {
-            !candidates
-                .iter()
-                .any(|&other| repeats_mjds(table, other, copy))
-        });
-        if let [first, second, ..] = found[..] {
-            bail!(fault!(
-                "ambiguous_column",
-                "columns {} ({}) and {} ({}) could both be the time: choose with `column \
-                 time=NAME` (or its number)",
-                first + 1,
-                table.label(first),
-                second + 1,
-                table.label(second)
-            ));
+        let clock = match (clock, parts([Role::Hour, Role::Minute, Role::Second])?) {
+            (Some(column), [None, None, None]) => Some(TimeOfDay::named(table, column)),
+            (Some(_), _) => bail!(Usage(
+                "the time of day is named twice: give `column` the clock, or its parts".into()
+            )),
+            (None, [None, None, None]) => {
+                (is_refused(Role::Clock) || is_refused(Role::Hour)).then_some(TimeOfDay::NONE)
+            }
+            (None, [None, None, Some(seconds)]) => Some(TimeOfDay::Elapsed(seconds, 1.0)),
+            (None, [None, Some(minutes), None]) => Some(TimeOfDay::Elapsed(minutes, 60.0)),
+            (None, [None, ..]) => bail!(lacks(Role::Hour)),
+            (None, [_, None, Some(_)]) => bail!(lacks(Role::Minute)),
+            (None, parts) => Some(TimeOfDay::Parts(parts.into_iter().flatten().collect())),
+        };
+        let beside = |date: &[usize]| {
+            clock
+                .clone()
+                .unwrap_or_else(|| TimeOfDay::beside(table, date))
+        };
+        Ok(Some(match (date, days) {
+            (Some(column), [None, None, None]) => match clock {
+                _ if designations(table) == Some(column) => {
+                    Self::Designations(column, beside(&[column]))
+                }
+                Some(clock) => Self::Dates(column, clock),
+                None => Self::of_dates(table, column),
+            },
+            (Some(_), _) => bail!(Usage(
+                "the date is named twice: give `column` the date, or its parts".into()
+            )),
+            (None, [Some(year), None, Some(day)]) => {
+                Self::Ordinal([year, day], beside(&[year, day]))
+            }
+            (None, [Some(_), ..]) => {
+                let parts = Vec::from_iter(days.into_iter().flatten());
+                Self::Parts(parts.clone(), beside(&parts))
+            }
+            (None, [None, None, None]) => match clock {
+                Some(clock) if !is_refused(Role::Date) => Self::with_any_date(table, clock),
+                Some(clock) if !clock.columns().is_empty() => Self::Undated(clock),
+                _ => bail!(lacks(Role::Clock)),
+            },
+            (None, _) => bail!(lacks(Role::Year)),
+        }))
+    }
+
+    /// The time of day, with the nearest date that the table has.
+    fn with_any_date(table: &Table, clock: TimeOfDay) -> Self {
+        let first = clock.columns().first().copied().unwrap_or(0);
+        let dates = (0..table.columns.len())
+            .filter(|column| !clock.columns().contains(column) && holds_dates(table, *column));
+        if let Some(dates) = dates.min_by_key(|column| column.abs_diff(first)) {
+            Self::Dates(dates, clock)
+        } else if let Some(parts) = date_parts(table) {
+            Self::Parts(parts.into(), clock)
+        } else if let Some(parts) = ordinal_columns(table) {
+            Self::Ordinal(parts, clock)
+        } else if let Some(names) = designations(table) {
+            Self::Designations(names, clock)
+        } else {
+            Self::Undated(clock)
         }
-        Ok(found.first().map(|&column| Self::at(table, column)))
     }
 
     /// The columns of the date or number, and those of the time of day.
     pub(super) fn split(&self) -> (&[usize], &[usize]) {
         match self {
             Self::Numbers(column) => (std::slice::from_ref(column), &[]),
-            Self::Dates(column, clock) => (std::slice::from_ref(column), clock.columns()),
+            Self::Dates(column, clock) | Self::Designations(column, clock) => {
+                (std::slice::from_ref(column), clock.columns())
+            }
+            Self::Undated(clock) => (&[], clock.columns()),
             Self::Parts(parts, clock) => (parts, clock.columns()),
             Self::Ordinal(parts, clock) => (parts, clock.columns()),
         }
+    }
+
+    pub(super) fn all(&self) -> Vec<usize> {
+        let (date, clock) = self.split();
+        [date, clock].concat()
     }
 
     /// A column that says AM or PM, just after the last of these.
@@ -243,4 +264,10 @@ impl TimeColumns {
         let (date, clock) = self.split();
         date.contains(&column) || clock.contains(&column)
     }
+}
+
+fn lacks(role: Role) -> Usage {
+    Usage(format!(
+        "the time lacks its {role}: name it with `column {role}=NAME`"
+    ))
 }

@@ -4,23 +4,23 @@ use std::borrow::Cow;
 
 use crate::cell::{self, sample};
 use crate::roles::{key, split_unit};
-use crate::{Table, calendar};
+use crate::{Role, Table, calendar};
 
-/// The keys of a part of a date: those that are plain, and those that may mean something else
-/// and count only beside the part before.
-type Part = (&'static str, &'static str);
+/// A part of a date, and the keys that may mean something else and count only beside the part
+/// before.
+type Part = (Role, &'static str);
 
 pub const DATE_PARTS: [Part; 3] = [
-    ("year yr yyyy", ""),
-    ("month mon mo", "mm mn m"),
-    ("day dy dd", "d da"),
+    (Role::Year, ""),
+    (Role::Month, "mm mn m"),
+    (Role::Day, "d da"),
 ];
-pub const CLOCK_PARTS: [Part; 4] = [
-    ("hour hr hh hours hrs", "h ho"),
-    ("minute min mi mn minutes mins", "mm m"),
-    ("second sec ss seconds secs", "s sc se"),
-    ("millisecond milliseconds msec", ""),
+pub const CLOCK_PARTS: [Part; 3] = [
+    (Role::Hour, "h ho"),
+    (Role::Minute, "mm m"),
+    (Role::Second, "s sc se"),
 ];
+pub const MILLISECONDS: &str = "millisecond milliseconds msec";
 pub const DAYS_OF_YEAR: &str = "doy dayofyear yday ddd jday julianday";
 
 pub fn is_among(keys: &str, name: &str) -> bool {
@@ -31,7 +31,7 @@ pub fn is_among(keys: &str, name: &str) -> bool {
 /// The columns of the leading `parts` that the table has, apart from those `taken`.
 pub fn find_parts(table: &Table, parts: &[Part], taken: &[usize]) -> Vec<usize> {
     let mut found = taken.to_vec();
-    for (plain, doubtful) in parts {
+    for &(role, doubtful) in parts {
         let free = || (0..table.columns.len()).filter(|column| !found.contains(column));
         let named = |keys, column: usize| is_among(keys, &table.columns[column].name);
         let adjoins = |column: usize| found.iter().any(|part| part.abs_diff(column) == 1);
@@ -40,15 +40,32 @@ pub fn find_parts(table: &Table, parts: &[Part], taken: &[usize]) -> Vec<usize> 
         let fits = |&column: &usize| {
             named(doubtful, column) && adjoins(column) && (!named("m", column) || is_whole(column))
         };
-        match free()
-            .find(|&column| named(plain, column))
-            .or_else(|| free().find(fits))
-        {
+        let ranked = free().filter_map(|column| {
+            let name = &table.columns[column].name;
+            let (rank, suits) = (role.rank(name)?, suits(table, column, role));
+            (suits || role.is_usual(name)).then_some((!suits, rank, column))
+        });
+        // `Mo` may be a moment, beside a month called `MM`.
+        let best = ranked.min();
+        let suiting = best.filter(|best| !best.0).map(|best| best.2);
+        match (suiting.or_else(|| free().find(fits))).or(best.map(|best| best.2)) {
             Some(column) => found.push(column),
             None => break,
         }
     }
     found.split_off(taken.len())
+}
+
+/// Whether most of the first cells are what this part can be.
+fn suits(table: &Table, column: usize, part: Role) -> bool {
+    let suits = |text: &str| match (part, cell::any_number(text)) {
+        (Role::Month, None) => calendar::month(text).is_some(),
+        (Role::Month, Some(month)) => month.fract() == 0.0 && month <= 12.0,
+        (Role::Year, Some(year)) => year.abs() < 9999.0,
+        (_, value) => value.is_some_and(|value| value < 100.0),
+    };
+    let cells = || sample(table, column);
+    2 * cells().filter(|text| suits(text)).count() >= cells().count()
 }
 
 /// The columns of year, month and day.
@@ -57,8 +74,12 @@ pub fn date_parts(table: &Table) -> Option<[usize; 3]> {
     let mut parts = find_parts(table, &DATE_PARTS, &[]);
     if parts.len() == 2 {
         // Beside a year and a month, "date" is the day of the month.
-        let dates = find_parts(table, &[("", "date")], &parts);
-        parts.extend(dates.into_iter().filter(|&column| is_short(column)));
+        let is_day = |&column: &usize| {
+            is_among("date", &table.columns[column].name)
+                && parts.iter().any(|part| part.abs_diff(column) == 1)
+                && is_short(column)
+        };
+        parts.extend((0..table.columns.len()).find(is_day));
     }
     parts.try_into().ok()
 }

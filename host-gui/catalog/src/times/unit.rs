@@ -2,11 +2,11 @@
 
 use std::borrow::Cow;
 
-use super::parts::{date_parts, ordinal_columns};
+use super::parts::{date_parts, is_among, ordinal_columns};
 use crate::calendar::{self, SECONDS_PER_DAY};
 use crate::cell::{self, sample};
 use crate::clock::TimeUnit;
-use crate::roles::{key, split_unit};
+use crate::roles::{key, split_unit, words};
 use crate::{Role, Table};
 use crate::{Warning, warning};
 
@@ -24,9 +24,26 @@ pub fn stated_unit(table: &Table, column: usize) -> TimeUnit {
     let is_year = |text: Cow<'_, str>| {
         cell::any_number(&text).is_some_and(|year| (1000.0..2200.0).contains(&year))
     };
+    // A long number is an offset, as in `JD-2450000`, and a short one may be a frequency.
+    let is_offset = |word: &String| word.len() >= 5 && cell::number(word).is_some();
+    let counts = |word: &str, range: std::ops::Range<f64>| {
+        let words = words(stem);
+        words.iter().any(|own| own == word)
+            && !words.iter().any(is_offset)
+            && sizes(table, column).all(|size| range.contains(&size))
+    };
+    // From 1983 to 2075.
+    let are_gps_seconds = || {
+        let is_second = |size: f64| (1e8..3e9).contains(&size);
+        suffix.is_none_or(|unit| is_among("s sec seconds gps", unit))
+            && sizes(table, column).all(is_second)
+    };
     let implied = match (key(&header.name).as_str(), key(stem).as_str()) {
         (_, "mjd" | "modifiedjuliandate") => Some(TimeUnit::Mjd),
         (_, "jd" | "juliandate") => Some(TimeUnit::Jd),
+        _ if counts("mjd", 15e3..1e5) => Some(TimeUnit::Mjd),
+        _ if counts("jd", 2e6..3e6) => Some(TimeUnit::Jd),
+        (name, _) if name.contains("gps") && are_gps_seconds() => Some(TimeUnit::Gps),
         (name, _) if name.contains("unix") => Some(TimeUnit::Unix),
         ("decimalyear" | "decyear", _) => Some(TimeUnit::Year),
         (_, "date") if suffix.is_none() && sample(table, column).all(is_year) => {
@@ -35,11 +52,11 @@ pub fn stated_unit(table: &Table, column: usize) -> TimeUnit {
         _ if matches_dates_as_unix(table, column) => Some(TimeUnit::Unix),
         _ => None,
     };
-    let words = [header.unit.as_deref(), suffix, Some(stem)];
-    let written = words
+    let spellings = [header.unit.as_deref(), suffix, Some(stem)];
+    let written = spellings
         .into_iter()
         .flatten()
-        .find_map(|word| word.parse().ok());
+        .find_map(|word| word.parse().ok().filter(|&unit| unit != TimeUnit::Gps));
     implied.or(written).unwrap_or(TimeUnit::Unknown)
 }
 
@@ -90,7 +107,7 @@ pub fn disguise_warning(table: &Table, column: usize) -> Option<Warning> {
         return Some(warning!(
             "times_in_disguise",
             "Column {label} is read as plain numbers, and may hold dates such as 20240131. If it \
-             does, name it \"date\"."
+             does, name it \"date\", or add `column date={label}`."
         ));
     }
     let is_short_date =
@@ -99,7 +116,7 @@ pub fn disguise_warning(table: &Table, column: usize) -> Option<Warning> {
         return Some(warning!(
             "times_in_disguise",
             "Column {label} is read as plain numbers, and may hold dates such as 240131. If it \
-             does, write their years in full."
+             does, write their years in full, or add `time_format %y%m%d`."
         ));
     }
     // From 1989 to 2065.

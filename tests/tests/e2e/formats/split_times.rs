@@ -40,7 +40,7 @@ fn twelve_comes_before_one() {
 
 #[test]
 fn a_time_of_day_that_is_not_taken_is_pointed_out() {
-    let table = "Date,Lat,Lon,Clock\n2024-01-31,1,2,18:30\n";
+    let table = "Date,Lat,Lon,Felt\n2024-01-31,1,2,18:30\n";
     assert_says(&info(table, &[]).stderr, &["midnight", "--column time=4"]);
     let taken = first_time(table, &["--column", "time=4"]);
     assert_eq!(taken, "2024-01-31T18:30:00.000Z");

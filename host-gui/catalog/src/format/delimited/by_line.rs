@@ -16,9 +16,11 @@ pub struct LatestRow {
 
 impl LatestRow {
     /// From the lines up to the first row. None if they hold no row yet.
-    pub fn begin(head: &str) -> Result<Option<Self>> {
-        let table = super::read(head, &mut Default::default())?;
-        let layout = Layout::detect(head)?.filter(|_| !table.is_empty());
+    pub fn begin(head: &str, options: &crate::ReadOptions) -> Result<Option<Self>> {
+        let mut reading = crate::Reading::default();
+        reading.decimal_comma = options.decimal_comma;
+        let table = super::read(head, &mut reading)?;
+        let layout = Layout::detect(head, options.decimal_comma)?.filter(|_| !table.is_empty());
         Ok(layout.map(|layout| Self { table, layout }))
     }
 

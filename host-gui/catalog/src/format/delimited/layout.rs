@@ -8,6 +8,7 @@ use super::separator::{Separator, trim};
 use crate::digits::counted;
 use crate::format::excerpt;
 use crate::input::LINE_LIMIT;
+use crate::reading::few_of;
 use crate::{calendar, cell, roles};
 
 /// How many lines, other than comments, settle the layout.
@@ -33,7 +34,7 @@ pub fn is_rule(cells: &[impl AsRef<str>]) -> bool {
     bytes().all(|byte| b"-=_+: `".contains(&byte)) && bytes().count() >= 3
 }
 
-fn is_value(cell: &str) -> bool {
+pub fn is_value(cell: &str) -> bool {
     cell::any_number(cell).is_some() || calendar::is_date(cell) || is_position(cell)
 }
 
@@ -98,13 +99,13 @@ pub struct Layout {
 
 impl Layout {
     /// None if the text has no row with a number or a date.
-    pub fn detect(text: &str) -> Result<Option<Self>> {
+    pub fn detect(text: &str, decimal_comma: bool) -> Result<Option<Self>> {
         let lines = first_lines(text)?;
         let rows: Vec<_> = lines
             .iter()
             .filter(|line| !is_comment(trim(line.text)))
             .collect();
-        let (mut separator, mut width) = choose_separator(&rows);
+        let (mut separator, mut width) = choose_separator(&rows, decimal_comma);
         let Some(first_row) = first_row(&rows, separator, width) else {
             ensure!(
                 rows.len() <= 1,
@@ -133,13 +134,14 @@ impl Layout {
             names.insert(0, String::new());
         }
         let named = names.iter().rposition(|name| !name.is_empty());
-        let least_width = named.map_or(width, |last| last + 1);
+        let mut least_width = named.map_or(width, |last| last + 1);
         if header.is_none() {
             names.resize(width, String::new());
         }
 
         // Whatever else stands under the header is a row, so that a bad one is reported.
         let (mut body, mut units, mut unit_row) = (*first_row, Vec::new(), None);
+        let mut metadata = 0;
         let header_line = header.map_or(first_row.number, |line| line.number);
         for line in rows
             .iter()
@@ -150,19 +152,29 @@ impl Layout {
                 let aligned = cells.iter().filter(|_| cells.len() == names.len());
                 units = aligned.map(|cell| bare_unit(cell)).collect();
                 unit_row = Some(line.text.to_owned());
+            } else if cells.len() != names.len() && is_metadata(line.text) {
+                metadata += 1;
             } else if !is_rule(&cells) {
                 body = line;
                 break;
             }
         }
         units.resize(names.len(), None);
-        let titles = rows.iter().filter(|line| line.number < header_line).count();
+        let titles = metadata + rows.iter().filter(|line| line.number < header_line).count();
         let mut notes = Vec::from_iter(simulation_note(above));
         if titles > 0 {
             notes.push(format!(
                 "Skipped {} above the table.",
                 counted(titles, "line")
             ));
+        }
+        let events = rows.iter().filter(|line| line.number >= first_row.number);
+        if let Some(least) =
+            width_without_omitted(events, separator, &names[..least_width.min(names.len())])
+                .filter(|_| header.is_some())
+        {
+            least_width = least;
+            notes.push("Some rows end early, and their last cells count as empty.".into());
         }
         if header.is_none() && width > 1 {
             notes.push(NO_HEADER.into());
@@ -182,6 +194,45 @@ impl Layout {
             notes,
         }))
     }
+}
+
+/// Whether the line is a label and its value, such as `Device ID: A`.
+fn is_metadata(line: &str) -> bool {
+    let labelled = [": ", " = "].iter().find_map(|mark| line.split_once(mark));
+    labelled.is_some_and(|(label, _)| {
+        label
+            .trim_start_matches('"')
+            .starts_with(char::is_alphabetic)
+            && !label.contains([',', ';', '|', '\t'])
+    })
+}
+
+/// The cells that a row must have, if it is the table's habit to omit empty ones at the end.
+fn width_without_omitted<'l>(
+    rows: impl Iterator<Item = &'l &'l Line<'l>>,
+    separator: Separator,
+    names: &[String],
+) -> Option<usize> {
+    let Separator::Byte(_) = separator else {
+        return None;
+    };
+    // Neither the pieces of a quoted cell, nor footers, nor a last row that is cut show a habit.
+    let rows = rows.take_while(|line| line.text.matches('"').count() % 2 == 0);
+    let rows = rows.map(|line| separator.split(line.text));
+    let rows = rows.filter(|cells| cells.len() > 1 && cells.iter().any(|cell| is_value(cell)));
+    let widths = Vec::from_iter(rows.map(|cells| cells.len()));
+    let (_, widths) = widths.split_last()?;
+    let short = || widths.iter().copied().filter(|&width| width < names.len());
+    let shortest = short().min()?;
+    let with_roles = 1 + names.iter().rposition(|name| roles::is_known(name))?;
+    // If no row reaches a column with a role, the header is more likely at fault.
+    let is_reached = widths.iter().any(|&width| width >= with_roles);
+    let least = if shortest < with_roles {
+        1 + few_of(widths.len())
+    } else {
+        2
+    };
+    (is_reached && short().count() >= least).then_some(shortest.min(with_roles).max(2))
 }
 
 fn first_lines(text: &str) -> Result<Vec<Line<'_>>> {
@@ -209,7 +260,7 @@ fn first_lines(text: &str) -> Result<Vec<Line<'_>>> {
 }
 
 /// The first separator that parts most rows into several cells, and their usual number.
-fn choose_separator(lines: &[&Line<'_>]) -> (Separator, usize) {
+fn choose_separator(lines: &[&Line<'_>], decimal_comma: bool) -> (Separator, usize) {
     let has_digit = |line: &&str| line.bytes().any(|byte| byte.is_ascii_digit());
     let rows: Vec<_> = lines
         .iter()
@@ -242,7 +293,7 @@ fn choose_separator(lines: &[&Line<'_>]) -> (Separator, usize) {
     });
     let bytes = b"\t|;,"
         .iter()
-        .filter(|&&byte| !(byte == b',' && decimal_commas));
+        .filter(|&&byte| !(byte == b',' && (decimal_comma || decimal_commas)));
     let separators = bytes
         .map(|&byte| Separator::Byte(byte))
         .chain([Separator::Spaces]);
@@ -360,7 +411,7 @@ fn choose_header<'l>(
         let fits = names.len() == width && !is_rule(&names);
         let plausible = match comment {
             true => fits && (known > 0 || width > 1) && !names.iter().any(|name| is_value(name)),
-            false => fits || (known > 0 && names.len() > 1),
+            false => fits || (known > 0 && names.len() > 1 && !is_metadata(line.text)),
         };
         plausible.then_some(((known > 0, !comment, fits, known, named, line.number), line))
     });
