@@ -7,16 +7,16 @@ use crate::cell::{self, QuantityReader, sample, spread};
 use crate::times::TimeColumns;
 use crate::{ReadOptions, Role, Table, Warning, fault, format, warning};
 
-/// Whether the column has values, and nearly all are plausible for the role.
+/// Whether most cells are numbers, and nearly all of those are plausible for the role.
 pub fn fits(table: &Table, column: usize, role: Role) -> bool {
     let reader = QuantityReader::new(table, column, role);
     let is_filled = |&row: &usize| !cell::is_missing(&table.columns[column].text(row));
     let rows = Vec::from_iter((0..table.len()).filter(is_filled).take(100));
     let is_plausible = |value| role.plausible().is_none_or(|range| range.contains(&value));
-    let good = rows
-        .iter()
-        .filter(|&&row| reader.number(row).is_ok_and(is_plausible));
-    !rows.is_empty() && 10 * good.count() >= 9 * rows.len()
+    let values = Vec::from_iter(rows.iter().filter_map(|&row| reader.number(row).ok()));
+    let good = values.iter().filter(|&&value| is_plausible(value)).count();
+    // A few unreadable cells must give an error later, and not cost the column its role.
+    2 * values.len() > rows.len() && 10 * good >= 9 * values.len()
 }
 
 /// Points out the columns without a role that could have one which the table lacks.

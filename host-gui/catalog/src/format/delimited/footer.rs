@@ -45,7 +45,7 @@ fn is_remark(layout: &Layout, lead: &str, cells: &[String]) -> bool {
     if !is_wordy || is_value(first) {
         return false;
     }
-    let is_prose = first.contains([' ', ':']) || first.eq_ignore_ascii_case("total");
+    let is_prose = first.contains([' ', '\u{a0}', ':']) || first.eq_ignore_ascii_case("total");
     match layout.separator {
         Separator::Byte(_) if leads_with_digit => {
             is_prose && filled.count() <= (layout.names.len() / 2).max(1)
