@@ -2,6 +2,7 @@
 
 pub mod properties;
 
+use std::borrow::Cow;
 use std::fmt;
 
 use anyhow::{Result, anyhow, bail};
@@ -11,7 +12,7 @@ use serde::de::{
 use serde_json::{Map, Value};
 
 use crate::table::Column;
-use crate::{Reading, Table, fault};
+use crate::{Reading, Table, fault, roles};
 use properties::{Properties, cell_text, is_plain};
 
 /// Lists down to this depth are read item by item, as a whole tree is many times the file's size.
@@ -35,6 +36,7 @@ pub fn recognises(text: &str) -> bool {
 }
 
 pub fn read(text: &str, reading: &mut Reading) -> Result<Table> {
+    let text = &*with_nulls(text);
     let values = || serde_json::Deserializer::from_str(text);
     let is_stream = text.trim_start().starts_with('{')
         && matches!(
@@ -58,6 +60,23 @@ pub fn read(text: &str, reading: &mut Reading) -> Result<Table> {
     shorten_names(&mut table.columns);
     properties::read_unix_times(&mut table.columns, rows);
     Ok(table)
+}
+
+/// Python writes a missing number as a bare NaN, which JSON does not allow.
+fn with_nulls(text: &str) -> Cow<'_, str> {
+    if !text.contains("NaN") {
+        return text.into();
+    }
+    let (mut mended, mut is_string) = (String::with_capacity(text.len()), false);
+    for part in text.split_inclusive('"') {
+        match is_string {
+            true => mended.push_str(part),
+            false => mended.push_str(&part.replace("NaN", "null")),
+        }
+        let escapes = part.bytes().rev().skip(1).take_while(|&byte| byte == b'\\');
+        is_string ^= escapes.count() % 2 == 0;
+    }
+    mended.into()
 }
 
 fn explain(error: serde_json::Error) -> anyhow::Error {
@@ -133,7 +152,12 @@ fn by_column(lists: Vec<List>, rest: &Value) -> Result<Vec<Column>> {
     {
         members = Some(inner);
     }
-    let Some(members) = members.filter(|members| members.values().all(Value::is_object)) else {
+    // A lone object without a known name is a service's message.
+    let holds_events = |members: &&Map<String, Value>| {
+        members.values().all(Value::is_object)
+            && (members.len() > 1 || members.keys().any(|name| roles::is_known(name)))
+    };
+    let Some(members) = members.filter(holds_events) else {
         bail!(fault!(
             "unknown_format",
             "it is JSON, but no catalog that evstat knows: give a list with one record an event, \

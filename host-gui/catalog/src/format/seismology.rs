@@ -16,6 +16,20 @@ use jiff::SignedDuration;
 use crate::table::{Cells, Column, TextCells};
 use crate::{Role, calendar};
 
+/// The columns of the formats that describe each event apart, and not in a table.
+const EVENT_COLUMNS: [(&str, Option<Role>); 10] = [
+    ("time", Some(Role::Time)),
+    ("latitude", Some(Role::Latitude)),
+    ("longitude", Some(Role::Longitude)),
+    ("depth", Some(Role::Depth)),
+    ("magnitude", Some(Role::Magnitude)),
+    ("magnitude_type", None),
+    ("id", Some(Role::Id)),
+    ("type", None),
+    ("agency", None),
+    ("description", None),
+];
+
 /// A column of text. Every one of these formats gives depths in km.
 fn column(name: &str, role: Option<Role>, cells: TextCells) -> Column {
     Column {

@@ -152,6 +152,7 @@ fn json_may_hold_its_events_in_any_usual_shape() {
         "{\"t\": 1.5, \"mag\": 3}\n{\"t\": 4, \"mag\": null}\n",
         r#"{"count": 2, "tags": ["a"], "result": {"events": [{"t": 1.5, "mag": 3}, {"t": 4}]}}"#,
         r#"{"t": [1.5, 4], "mag": [3, null]}"#,
+        r#"[{"t": 1.5, "mag": 3, "note": "12\" NaN\\"}, {"t": 4, "mag": NaN}]"#,
         r#"{"t": {"0": 1.5, "1": 4}, "mag": {"0": 3, "1": null}}"#,
         r#"{"columns": ["t", "mag"], "index": [0, 1], "data": [[1.5, 3], [4, null]]}"#,
         r#"{"events": {"first": {"t": 1.5, "mag": 3}, "second": {"t": 4}}}"#,
@@ -175,7 +176,9 @@ fn json_may_hold_its_events_in_any_usual_shape() {
         1.0
     );
     info(r#"{"t": [1, 2], "mag": [3]}"#, &[]).assert_fails(1, &["differ in length"]);
-    info(r#"{"error": "not found"}"#, &[]).assert_fails(1, &["no catalog"]);
+    for message in [r#"{"error": "not found"}"#, r#"{"error": {"code": 404}}"#] {
+        info(message, &[]).assert_fails(1, &["no catalog"]);
+    }
 }
 
 #[test]

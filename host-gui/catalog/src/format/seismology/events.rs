@@ -2,9 +2,9 @@
 
 use std::ops::RangeInclusive;
 
-use super::{column, iso_time};
+use super::{EVENT_COLUMNS, column, iso_time};
 use crate::table::{Column, Table, TextCells};
-use crate::{Role, calendar, cell};
+use crate::{calendar, cell};
 
 /// The magnitudes that get a column of their own, and the spellings of their types.
 const SCALES: [(&str, &str); 4] = [
@@ -12,23 +12,6 @@ const SCALES: [(&str, &str); 4] = [
     ("MS", "MS Ms ms"),
     ("mb", "mb"),
     ("ML", "ML Ml mL ml"),
-];
-
-const COLUMNS: [(&str, Option<Role>); 14] = [
-    ("time", Some(Role::Time)),
-    ("latitude", Some(Role::Latitude)),
-    ("longitude", Some(Role::Longitude)),
-    ("depth", Some(Role::Depth)),
-    ("magnitude", Some(Role::Magnitude)),
-    ("magnitude_type", None),
-    ("id", Some(Role::Id)),
-    ("type", None),
-    ("agency", None),
-    ("description", None),
-    (SCALES[0].0, None),
-    (SCALES[1].0, None),
-    (SCALES[2].0, None),
-    (SCALES[3].0, None),
 ];
 
 #[derive(Default)]
@@ -47,7 +30,7 @@ pub struct Event<'a> {
 
 #[derive(Default)]
 pub struct Events {
-    cells: [TextCells; COLUMNS.len()],
+    cells: [TextCells; EVENT_COLUMNS.len() + SCALES.len()],
     lines: Vec<u32>,
     has_several_magnitudes: bool,
 }
@@ -72,8 +55,12 @@ impl Events {
 
     /// The columns that hold anything. `choice` says which of several magnitudes was put first.
     pub fn into_table(self, format: &'static str, choice: &str) -> Table {
-        let wanted = COLUMNS.len() - SCALES.len() * usize::from(!self.has_several_magnitudes);
-        let filled = (COLUMNS.into_iter().zip(self.cells).take(wanted))
+        let scales = SCALES.into_iter().filter(|_| self.has_several_magnitudes);
+        let layout = EVENT_COLUMNS
+            .into_iter()
+            .chain(scales.map(|(name, _)| (name, None)));
+        let filled = layout
+            .zip(self.cells)
             .filter(|(_, cells)| cells.bytes() > 0);
         let columns = Vec::from_iter(filled.map(|((name, role), cells)| column(name, role, cells)));
         let is_scale = |column: &&Column| SCALES.iter().any(|(name, _)| *name == column.name);

@@ -8,26 +8,14 @@ use std::collections::HashMap;
 
 use anyhow::{Result, anyhow};
 
+use super::EVENT_COLUMNS as COLUMNS;
 use crate::digits::counted;
 use crate::format::xml::{self, Document, Element};
 use crate::table::{Table, TextCells};
-use crate::{Reading, Role, cell};
+use crate::{Reading, cell};
 
 /// Leads the comment that holds an event type which the schema does not list.
 pub const TYPE_COMMENT: &str = "Event type: ";
-
-const COLUMNS: [(&str, Option<Role>); 10] = [
-    ("time", Some(Role::Time)),
-    ("latitude", Some(Role::Latitude)),
-    ("longitude", Some(Role::Longitude)),
-    ("depth", Some(Role::Depth)),
-    ("magnitude", Some(Role::Magnitude)),
-    ("magnitude_type", None),
-    ("id", Some(Role::Id)),
-    ("type", None),
-    ("agency", None),
-    ("description", None),
-];
 
 type Text<'a> = Cow<'a, str>;
 /// Value and type.
