@@ -1,6 +1,6 @@
 //! Which events of the open catalog are analysed: the side panel's filters, and the timeline.
 
-use eframe::egui::{Context, Ui, vec2};
+use eframe::egui::{CollapsingHeader, Context, Ui, vec2};
 
 use super::form;
 use super::job::Job;
@@ -34,6 +34,9 @@ pub const CUTS: [(&str, Applies); 12] = [
     ("polygon", has_positions),
 ];
 
+/// The cuts that are folded away until they are used, to leave room for an analysis's settings.
+const FOLDED: [&str; 5] = ["sessions", "max_mag", "region", "circle", "polygon"];
+
 fn has_times(catalog: &Catalog) -> bool {
     catalog.values(Role::Time).is_some()
 }
@@ -53,6 +56,7 @@ pub struct Selector {
     pub draft: Choice,
     tried: Choice,
     fields: Vec<Field>,
+    folded: Vec<Field>,
     job: Option<Job<Opened>>,
     fault: Option<String>,
     plot: Plot,
@@ -60,16 +64,17 @@ pub struct Selector {
 
 impl Selector {
     pub fn new(opened: Opened) -> Self {
-        let names: Vec<_> = CUTS
+        let (folded, names): (Vec<_>, Vec<_>) = CUTS
             .into_iter()
             .filter(|(_, applies)| applies(&opened.catalog))
             .map(|(name, _)| name)
             .chain(["where"])
-            .collect();
+            .partition(|name| FOLDED.contains(name));
         Self {
             draft: opened.choice.clone(),
             tried: opened.choice.clone(),
             fields: form::pick(&CATALOG_FIELDS, &names),
+            folded: form::pick(&CATALOG_FIELDS, &folded),
             job: None,
             fault: None,
             plot: Plot::default(),
@@ -114,7 +119,17 @@ impl Selector {
                 counted(rows, "row")
             ),
         });
-        let edit = self.draft.flags.show(ui, "selection", &self.fields);
+        let flags = &mut self.draft.flags;
+        let mut edit = flags.show(ui, "selection", &self.fields);
+        if !self.folded.is_empty() {
+            let is_used = FOLDED.iter().any(|name| !flags.get(name).is_empty());
+            // A cut that is in force must stay in sight.
+            let header = CollapsingHeader::new("More cuts").open(is_used.then_some(true));
+            let more = header.show_unindented(ui, |ui| flags.show(ui, "more cuts", &self.folded));
+            let more = more.body_returned.unwrap_or_default();
+            edit.done |= more.done;
+            edit.entered |= more.entered;
+        }
         if edit.done {
             self.apply(ui.ctx());
         }

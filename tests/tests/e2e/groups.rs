@@ -91,7 +91,7 @@ fn the_table_is_sorted_and_printed_as_csv() {
     let chosen = run("info --by zone --where zone=a --where zone=c --json").json();
     assert_eq!(names(&chosen), "ac");
     assert_eq!(
-        names(&run("info --by zone --end 500 --min-events 7 --json").json()),
+        names(&run("info --by zone --end 500 --min-events 8 --json").json()),
         "B"
     );
     let csv = run("test --by zone --sort events --csv");

@@ -275,3 +275,20 @@ fn an_idle_window_asks_for_no_frame() {
     let mut window = crab("Rate changes");
     assert!(window.harness.try_run().is_ok());
 }
+
+#[test]
+fn a_region_and_an_energy_band_select_as_their_flags_do() {
+    let mut window = Window::new();
+    let row = |i: u32| format!("{},{},179,{}\n", i * i % 101, i % 2 * 40, 100 * (i % 5));
+    let rows = String::from_iter((0..40).map(row));
+    window.open(&window.file("hits.csv", format!("time,lat,lon,energy (keV)\n{rows}")));
+    window.click("More cuts");
+    window.enter("Box", "-10,10,170,-170");
+    window.assert_says(&["20 of 40 rows"]);
+    window.enter("Most energy", "0.2MeV");
+    window.assert_says(&["12 of 40 rows"]);
+    let (line, _) = window.assert_reproduced();
+    assert_says(&line, &["--max-energy 0.2MeV", "--region=-10,10,170,-170"]);
+    window.enter("Circle", "50,0,10");
+    window.assert_says(&["holds none of the 12 events"]);
+}
