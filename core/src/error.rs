@@ -47,6 +47,8 @@ pub enum Error {
     CorruptCheckpoint,
     /// A checkpoint was written by a later version.
     NewerCheckpoint,
+    /// A fit found no maximum of its likelihood.
+    NoConvergence,
     /// An event comes from a declination that the instrument does not see.
     Unexposed {
         /// Its index, from 0.
@@ -111,6 +113,7 @@ impl fmt::Display for Error {
             Self::NewerCheckpoint => {
                 f.write_str("the checkpoint is from a later version: upgrade to read it")
             }
+            Self::NoConvergence => f.write_str("the fit did not converge"),
             Self::Unexposed { event } => write!(
                 f,
                 "event {} lies where the exposure is zero: check the exposure and the coordinates",

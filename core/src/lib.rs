@@ -22,6 +22,7 @@ pub mod clock;
 pub mod decluster;
 pub mod instrument;
 pub mod magnitudes;
+pub mod models;
 pub mod poisson;
 pub mod ripley;
 pub mod simulate;

@@ -149,6 +149,16 @@ rules! {
     ENERGY_THRESHOLD(threshold): "the threshold must be from 20 to 500 EeV",
     ENERGY_ERROR(energy_error): "the energy error must be from 0 to 0.25",
 
+    // Models
+    OMORI(c): "K, c and p must be positive and finite",
+    MAINSHOCK(mainshock): "the mainshock must not come after the start",
+    TREND_DEGREE(degree): "the degree must be at most 4",
+    TABLE_RATES(rows): "no rate may be negative",
+    TABLE_EXPOSURE(rows): "a cumulative exposure may never fall",
+    ETAS_PARAMETERS(mu): "mu, K and c must be positive, alpha from 0 to 10, and p from 0.2 to 4",
+    ETAS_EVENTS(magnitudes): "each event needs a magnitude within 20 of the reference",
+    ETAS_LIVE(stretches): "ETAS needs stretches that are live throughout",
+
     // Bins
     BIN_COUNTS(counts): "each bin needs one end and one count",
     BIN_SHARE(share): "the share must be above 0 and at most 1",

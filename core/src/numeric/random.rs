@@ -21,6 +21,7 @@ pub enum Purpose {
     Partition = 21,
     Dither = 30,
     Scales = 40,
+    Bootstrap = 50,
 }
 
 /// A stream of random numbers.
