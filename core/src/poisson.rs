@@ -22,10 +22,12 @@ mod categories;
 mod counts;
 mod ks;
 mod occupancy;
+mod total;
 mod verdict;
 mod waiting_times;
 
 pub use counts::{CountTallies, CountTests, Multinomial};
 pub use ks::KsTest;
+pub use total::p_of_count;
 pub use verdict::Verdict;
 pub use waiting_times::WaitingTimeTest;

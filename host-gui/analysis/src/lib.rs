@@ -27,6 +27,7 @@ pub mod analyze;
 pub mod changes;
 pub mod compare;
 pub mod decluster;
+pub mod fit;
 pub mod poisson;
 pub mod ripley;
 pub mod sky;

@@ -18,6 +18,7 @@ pub static ANALYSES: &[Entry] = &[
     Entry::of::<crate::poisson::Settings>(),
     Entry::of::<crate::ripley::Settings>(),
     Entry::of::<crate::changes::Settings>(),
+    Entry::of::<crate::fit::Settings>(),
     Entry::of::<crate::decluster::Settings>(),
     Entry::of::<crate::spacetime::Settings>(),
     Entry::of::<crate::compare::Settings>(),

@@ -3,6 +3,7 @@
 mod artefacts;
 mod binned;
 mod record;
+mod rescaled;
 mod window;
 
 use anyhow::{Context as _, Result, bail, ensure};
@@ -38,6 +39,8 @@ pub struct Timeline {
     pub artefacts: Artefacts,
     /// If the catalog has bins, whose counts are dithered.
     pub binning: Option<Binning>,
+    /// The model on whose clock the live times are, if they are not real ones.
+    pub(crate) expected: Option<std::sync::Arc<crate::fit::Expected>>,
     record: Record,
     seed: u64,
     window: ClockWindow,
@@ -105,6 +108,7 @@ impl Timeline {
             last_bounds: record.bounds.end.is_none(),
             artefacts: Artefacts::find(events, rounding, &window),
             binning: None,
+            expected: None,
             record,
             seed,
             window,

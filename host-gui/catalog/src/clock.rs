@@ -157,6 +157,8 @@ pub struct Clock {
     /// The time of the file's trigger, from which times without a date are shown.
     pub trigger: Option<f64>,
     span: f64,
+    /// Whether durations are counted in expected events, and rates are multiples of the expected.
+    is_rescaled: bool,
 }
 
 impl Clock {
@@ -167,6 +169,36 @@ impl Clock {
             scale: None,
             trigger: None,
             span,
+            is_rescaled: false,
+        }
+    }
+
+    /// The same for events on the clock of a model. Its times stay real ones.
+    pub fn rescaled(self) -> Self {
+        Self {
+            is_rescaled: true,
+            ..self
+        }
+    }
+
+    /// The same for real durations and rates.
+    pub fn real(self) -> Self {
+        Self {
+            is_rescaled: false,
+            ..self
+        }
+    }
+
+    pub fn is_rescaled(self) -> bool {
+        self.is_rescaled
+    }
+
+    /// What the events are compared with.
+    pub fn baseline(self) -> &'static str {
+        if self.is_rescaled {
+            "the expected rate"
+        } else {
+            "a steady rate"
         }
     }
 
@@ -267,6 +299,9 @@ impl Clock {
     }
 
     fn fitting_span(self, duration: f64) -> Option<(f64, &'static str)> {
+        if self.is_rescaled {
+            return Some((1.0, "expected event"));
+        }
         let unit = self.unit.seconds()?;
         let size = if duration == 0.0 {
             unit
@@ -293,12 +328,18 @@ impl Clock {
 
     /// A rate given per catalog unit: `0.629 per year`. One clock keeps to one unit.
     pub fn rate(self, rate: f64) -> String {
+        if self.is_rescaled {
+            return format!("{} times the expected rate", significant(rate, 3));
+        }
         let (factor, name) = self.rate_unit();
         format!("{} per {name}", significant(rate * factor, 3))
     }
 
     /// The unit of [`rate`](Self::rate): its length in catalog units, and its name.
     pub fn rate_unit(self) -> (f64, &'static str) {
+        if self.is_rescaled {
+            return (1.0, "expected event");
+        }
         let Some(unit) = self.unit.seconds() else {
             return (1.0, "unit of time");
         };
@@ -327,6 +368,9 @@ impl Duration {
     pub fn resolve(self, clock: Clock) -> Result<f64, Usage> {
         match (self.unit, clock.unit.seconds()) {
             (None, _) => Ok(self.amount),
+            _ if clock.is_rescaled => Err(Usage(
+                "with `against`, a length of time is counted in expected events: give a bare number".into(),
+            )),
             (own, catalog) if own == catalog => Ok(self.amount),
             (Some(own), Some(catalog)) => Ok(self.amount * own / catalog),
             (Some(_), None) => Err(Usage(

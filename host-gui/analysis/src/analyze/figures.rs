@@ -5,6 +5,7 @@ use evstat_catalog::Catalog;
 
 use super::Overview;
 use crate::figure::{Figure, quakes, time};
+use crate::fit::Aftershocks;
 use crate::runner::Runner;
 use crate::verdict::{Evidence as _, Subject, Topic};
 
@@ -12,7 +13,7 @@ use crate::verdict::{Evidence as _, Subject, Topic};
 pub fn all(catalog: &Catalog, result: &Overview, runner: &Runner) -> Result<Vec<Figure>> {
     let subject = Subject {
         catalog: Some(catalog),
-        timeline: result.timeline.as_ref(),
+        timeline: result.tested(),
         places: None,
         wants_figures: true,
     };
@@ -26,8 +27,16 @@ pub fn all(catalog: &Catalog, result: &Overview, runner: &Runner) -> Result<Vec<
     };
     let mut figures = Vec::new();
     if let Some(timeline) = &result.timeline {
-        figures.extend([time::cumulative(timeline), time::events(catalog, timeline)]);
+        let tested = result.tested().unwrap_or(timeline);
+        figures.extend([time::cumulative(tested), time::events(catalog, timeline)]);
+        figures.extend(
+            tested
+                .expected
+                .iter()
+                .flat_map(|expected| expected.figures().into_iter().skip(1)),
+        );
     }
+    figures.extend(result.aftershocks.iter().flat_map(Aftershocks::figures));
     figures.extend(about(Topic::Times)?);
     figures.extend(result.magnitudes.iter().map(quakes::frequency_magnitude));
     figures.extend(about(Topic::Places)?);

@@ -6,7 +6,7 @@ mod settings;
 
 use std::path::Path;
 
-use anyhow::{Result, ensure};
+use anyhow::{Result, bail, ensure};
 use evstat_catalog::message::Usage;
 use evstat_catalog::setting::{Field, Settings as _};
 use evstat_catalog::{Catalog, Role, Warning, warning};
@@ -18,6 +18,7 @@ use crate::analysis::{About, Analysis, Needs, Tab, View};
 use crate::changes::Changes;
 use crate::decluster::{Declustered, Declustering, Parameters, Plan};
 use crate::directions::has_directions;
+use crate::fit::{Aftershocks, Background, Fit, Kind};
 use crate::magnitudes::{self, Magnitudes};
 use crate::or_skipped::OrSkipped;
 use crate::poisson::PoissonTests;
@@ -46,6 +47,9 @@ pub struct Overview {
     pub magnitudes: Option<Magnitudes>,
     /// Absent if the catalog has directions and no times.
     timeline: Option<Timeline>,
+    /// The same events on the clock of the expected rate, if one is given.
+    rescaled: Option<Timeline>,
+    aftershocks: Option<Aftershocks>,
     findings: Findings,
     declustered: Option<Declustered>,
     /// Those that belong to no section.
@@ -78,6 +82,21 @@ impl Overview {
         self.findings.get().and_then(OrSkipped::done)
     }
 
+    /// The model of aftershocks that is fitted to earthquakes whose rate is not steady.
+    pub fn aftershocks(&self) -> Option<&Fit> {
+        self.aftershocks.as_ref()?.fit()
+    }
+
+    /// The test of that model's background for a change.
+    pub fn background(&self) -> Option<&Background> {
+        self.aftershocks.as_ref()?.background()
+    }
+
+    /// The times that the verdict is about.
+    fn tested(&self) -> Option<&Timeline> {
+        self.rescaled.as_ref().or(self.timeline.as_ref())
+    }
+
     /// What declustering kept.
     pub fn decluster(&self) -> Option<&Declustering> {
         Some(&self.declustered.as_ref()?.declustering)
@@ -98,6 +117,7 @@ impl Analysis for Settings {
         draws_figures: true,
         tabs: &[Tab {
             only: Some(&[
+                "against",
                 "exposure",
                 "method",
                 "history_from",
@@ -134,6 +154,10 @@ impl Analysis for Settings {
             }
             None => catalog.span().is_some(),
         }
+    }
+
+    fn inputs(&self) -> Vec<std::path::PathBuf> {
+        self.expected.inputs()
     }
 
     fn page(&self) -> Option<&Path> {
@@ -186,10 +210,23 @@ impl Settings {
             ));
         }
 
+        let mut against = self.expected.clone();
+        let has_history = matches!(against.kind(), Some(Kind::Omori | Kind::Etas))
+            || !against.inputs().is_empty();
+        against.options.history_from = plan.history_from.clone().filter(|_| has_history);
+        let rescaled = match &timeline {
+            Some(timeline) => against.rescale(catalog, timeline, self.simulations, runner)?,
+            None if against.against.is_some() => bail!(Usage(
+                "`against` is a rate in time, and the catalog has no times: leave it out".into()
+            )),
+            None => None,
+        };
+        let tested = rescaled.as_ref().or(timeline.as_ref());
         let subject = Subject {
             catalog: Some(catalog),
-            timeline: timeline.as_ref(),
-            places: places.as_ref(),
+            timeline: tested,
+            // A model of the rate says nothing of places, and aftershocks would fail their test.
+            places: places.as_ref().filter(|_| rescaled.is_none()),
             wants_figures,
         };
         let findings = Findings::gather(&subject, self, runner)?;
@@ -204,13 +241,26 @@ impl Settings {
                 runner,
             )
         };
-        let declustered = quakes.map(decluster).transpose()?;
-        let second_look = match &timeline {
+        let declustered = quakes
+            .filter(|_| rescaled.is_none())
+            .map(decluster)
+            .transpose()?;
+        let second_look = match tested {
             Some(timeline) => SecondLook::new(timeline, &findings, self, runner)?,
             None => None,
         };
         let (alpha, skipped) = (self.tests.alpha, MissingColumns::all(catalog));
-        let mut verdict = Verdict::new(timeline.as_ref(), &findings, alpha, second_look, skipped);
+        let mut verdict = Verdict::new(tested, &findings, alpha, second_look, skipped);
+        let aftershocks = match (&timeline, &rescaled) {
+            (Some(timeline), None) if verdict.unsteady => {
+                against.options.history_from = plan.history_from.clone();
+                Aftershocks::find(catalog, timeline, &against.options, alpha, runner)?
+            }
+            _ => None,
+        };
+        if let Some(aftershocks) = &aftershocks {
+            verdict.text += &format!(" {}", aftershocks.text);
+        }
         // Declustering makes even a Poisson catalog too regular, so its tests are no look at that.
         if let Some(declustered) = &declustered {
             verdict.text += &format!(" {}", declustered.finding());
@@ -219,6 +269,8 @@ impl Settings {
             verdict,
             magnitudes,
             timeline,
+            rescaled,
+            aftershocks,
             findings,
             declustered,
             warnings,

@@ -28,7 +28,14 @@ pub fn tell(
     report.warn_all(&result.verdict.warnings);
     report.section("verdict", &result.verdict)?;
     report.lead(&result.verdict.text);
-    if let Some(timeline) = &result.timeline {
+    if let Some(aftershocks) = &result.aftershocks {
+        aftershocks.record(report)?;
+    }
+    if let Some(timeline) = result.tested() {
+        if let Some(expected) = &timeline.expected {
+            expected.record(report)?;
+            expected.record_background(report, settings.tests.alpha)?;
+        }
         tell_times(report, timeline, result, settings)?;
     }
     for evidence in result.findings.about(&[Topic::Directions]) {

@@ -6,6 +6,7 @@ use evstat_catalog::setting::Field;
 use evstat_catalog::settings;
 
 use crate::decluster::{Method, Parameters};
+use crate::fit::Against;
 use crate::{changes, poisson, ripley, sky, spacetime};
 
 settings! {
@@ -17,11 +18,13 @@ settings! {
         simulations: Option<u64> = None => Field::new("Simulations").value_name("N")
             .between(1, 1_000_000_000).automatic("100000, fewer for large catalogs");
         /// Those of Ripley's K
-        ripley: ripley::Settings = Default::default() => Field::group().without(&["simulations"]);
+        ripley: ripley::Settings = Default::default() => Field::group().without(Against::WITH_SIMULATIONS);
         /// Those of the Poisson tests
-        tests: poisson::Settings = Default::default() => Field::group().without(&["simulations"]);
+        tests: poisson::Settings = Default::default() => Field::group().without(Against::WITH_SIMULATIONS);
         /// Those of the search for rate changes
-        changes: changes::Settings = Default::default() => Field::group();
+        changes: changes::Settings = Default::default() => Field::group().without(Against::NAMES);
+        /// The rate to expect, if not a steady one. Its history is that of `decluster`
+        expected: Against = Default::default() => Field::group().without(&["history_from"]);
         /// How to decluster a catalog of earthquakes
         method: Method = Method::GkLargestFirst => Field::new("Method").heading("Declustering");
         /// The parameters of that method

@@ -19,20 +19,25 @@ impl Changes {
     /// Whether any change beats a constant rate, and by how much.
     pub(crate) fn finding(&self, clock: Clock) -> String {
         let best = self.most_probable;
+        let rate = if clock.is_rescaled() {
+            "multiple of the expected rate"
+        } else {
+            "rate"
+        };
         match self.model(self.needed).filter(|model| model.changes > 0) {
             Some(model) => format!(
-                "A changing rate fits better than a constant one, {}. {}",
+                "A changing {rate} fits better than a constant one, {}. {}",
                 self.margin(),
                 model.largest_step(clock)
             ),
             None if best == 0 => format!(
-                "There is no sign of a rate change: a constant rate beats one change by a factor \
+                "There is no sign of a rate change: a constant {rate} beats one change by a factor \
                  of {}.",
                 from_ln(-self.ln_bayes_factor[1])
             ),
             None => format!(
                 "There is no strong evidence of a rate change: the best model, with {}, beats a \
-                 constant rate by a factor of only {} ({STRONG} would be strong).",
+                 constant {rate} by a factor of only {} ({STRONG} would be strong).",
                 counted(best, "change"),
                 from_ln(self.ln_bayes_factor[best])
             ),
@@ -114,7 +119,9 @@ impl Model {
                 "In {} {}, which lasted {}, it",
                 if steps > 3 { "the most marked" } else { "a" },
                 if rises(index) { "burst" } else { "dip" },
-                clock.duration(self.times[index + 1].median - self.times[index].median)
+                clock
+                    .real()
+                    .duration(self.times[index + 1].median - self.times[index].median)
             ),
             (None, 1) => "Taken as one step, it".into(),
             (None, steps) => format!("At the largest of {steps} steps, it"),

@@ -35,8 +35,15 @@ impl Analysis for Settings {
         self.options(0).map(drop)
     }
 
+    fn inputs(&self) -> Vec<std::path::PathBuf> {
+        self.expected.inputs()
+    }
+
     fn answer(&self, catalog: &Catalog, runner: &Runner, report: &mut Report) -> Result<Changes> {
-        let timeline = report.describe_times(catalog)?;
+        let timeline = self.expected.describe(catalog, None, runner, report)?;
+        if let Some(expected) = &timeline.expected {
+            expected.record_background(report, crate::poisson::DEFAULT_ALPHA)?;
+        }
         let result = run(&timeline, self, report.wants_figures, runner)?;
         report.draw(|| figures::changes(&result, &timeline));
         result.record(report, true)?;

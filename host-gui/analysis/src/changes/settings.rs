@@ -29,6 +29,8 @@ settings! {
         blocks: bool = false => field("Bayesian Blocks");
         /// Add every marginal of the one- and two-change models to the JSON
         marginals: bool = false => field("Marginals").delivery();
+        /// The rate to expect, if not a steady one
+        expected: crate::fit::Against = Default::default() => Field::group();
     }
 }
 

@@ -27,7 +27,7 @@ settings! {
         /// The parameters of the methods
         parameters: Parameters = Parameters::default() => Field::group();
         /// The tests of the kept events' times
-        tests: poisson::Settings = poisson::Settings::default() => Field::group();
+        tests: poisson::Settings = poisson::Settings::default() => Field::group().without(crate::fit::Against::NAMES);
         /// The space-time test of the kept events. It takes the level of `tests`.
         spacetime: spacetime::Settings = spacetime::Settings::default() => Field::group()
             .without(&["alpha"]);

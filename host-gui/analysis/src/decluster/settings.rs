@@ -78,7 +78,7 @@ settings! {
         parameters: Parameters = Parameters::default() => Field::group();
         /// The tests that deTest sets out to pass. It simulates nothing.
         tests: poisson::Settings = poisson::Settings::default() => Field::group()
-            .heading("The tests that detest sets out to pass").without(&["simulations"]);
+            .heading("The tests that detest sets out to pass").without(crate::fit::Against::WITH_SIMULATIONS);
     }
 }
 

@@ -156,6 +156,9 @@ pub fn cumulative(timeline: &Timeline) -> Figure {
 /// The count so far, beside that of a steady rate.
 pub fn count_panel(timeline: &Timeline) -> Panel {
     let (window, events) = (timeline.window(), timeline.events());
+    if let Some(expected) = &timeline.expected {
+        return crate::fit::count_panel(expected);
+    }
     if let Some(binning) = &timeline.binning {
         return binned_count_panel(timeline, binning);
     }

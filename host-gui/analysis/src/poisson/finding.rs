@@ -27,7 +27,8 @@ impl PoissonTests {
             [others @ .., last] => format!("the {} and {last} tests reject", others.join(", ")),
         };
         format!(
-            "The events do not look random at a steady rate: {culprits} that ({overall}).{}",
+            "The events do not look random at {}: {culprits} that ({overall}).{}",
+            self.baseline,
             self.effect_sentence()
         )
     }
@@ -57,8 +58,9 @@ impl PoissonTests {
             return String::new();
         };
         format!(
-            " The running count strays from a steady one by up to {} % of the events, and the \
+            " The running count strays from that of {} by up to {} % of the events, and the \
              intervals' counts have {} times the Poisson variance.",
+            self.baseline,
             trimmed(100.0 * ks.statistic, 2),
             significant(dispersion, 3)
         )
@@ -66,12 +68,13 @@ impl PoissonTests {
 
     fn finding_without_rejection(&self, overall: &str) -> String {
         let verdict = format!(
-            "The Poisson tests do not reject random events at a steady rate ({overall}), which \
-             is no proof of it."
+            "The Poisson tests do not reject random events at {} ({overall}), which \
+             is no proof of it.",
+            self.baseline
         );
         match self.waiting_times.done() {
             Some(waits) if waits.p <= self.alpha => format!(
-                "{verdict} OrSkipped on their own, the waiting times do not look exponential ({}): \
+                "{verdict} Tested on their own, the waiting times do not look exponential ({}): \
                  their coefficient of variation is {}, where chance gives 1.",
                 bounded_p_phrase(waits.p, waits.p_is_bound),
                 significant(self.coefficient_of_variation.unwrap_or(1.0), 2)

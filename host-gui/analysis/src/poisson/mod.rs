@@ -49,6 +49,12 @@ pub struct PoissonTests {
     /// What may mislead. The output gathers these with those of the other sections.
     #[serde(skip)]
     pub(crate) warnings: Vec<Warning>,
+    /// That of the number of events, against a rate that was not fitted to them.
+    #[serde(skip)]
+    p_count: Option<f64>,
+    /// The rate that is tested, in words.
+    #[serde(skip)]
+    baseline: &'static str,
 }
 
 pub type Outcome = OrSkipped<Measured>;
@@ -114,7 +120,26 @@ pub(crate) fn run(
         .simulations
         .unwrap_or_else(|| default_simulations(events.len(), &mut notes));
 
-    let ks = KsTest::new(events, &mut vec![0.0; KsTest::scratch_len(events.len())])?;
+    let mut ks = KsTest::new(events, &mut vec![0.0; KsTest::scratch_len(events.len())])?;
+    let mut waits = waiting_times(events, simulations, runner)?;
+    // A fit makes these two far too cautious. The counts in short intervals hardly feel it.
+    let mut ks_is_bound = false;
+    if let Some(expected) = &timeline.expected {
+        (ks.p, ks_is_bound) = expected
+            .calibrated(ks.p, |hits| hits.times)
+            .unwrap_or((ks.p, false));
+        if let Outcome::Done(test) = &mut waits
+            && let Some(calibrated) = expected.calibrated(test.p, |hits| hits.waits)
+        {
+            ((test.p, test.p_is_bound), test.p_interval) = (calibrated, None);
+        }
+        if let Some(hits) = expected.hits {
+            notes.push(format!(
+                "The p of Kolmogorov-Smirnov and of the waiting times allow for the fit, by fitting {} again.",
+                counted(hits.times.replicates() as usize, "simulated catalog")
+            ));
+        }
+    }
     let (tallies, [multinomial, conditional, brown_zhao]) =
         count_tests(events, intervals as usize, simulations, runner)?;
     let verdict = Verdict::new(&ks, &tallies, alpha)?;
@@ -139,17 +164,23 @@ pub(crate) fn run(
         ks: Outcome::Done(Measured {
             statistic: ks.statistic,
             p: ks.p,
+            p_is_bound: ks_is_bound,
             ..Measured::default()
         }),
         multinomial,
         conditional,
         brown_zhao,
-        waiting_times: waiting_times(events, simulations, runner)?,
+        waiting_times: waits,
         reject: verdict.reject,
         p_bonferroni: verdict.p,
         threshold: verdict.threshold,
         notes,
         warnings,
+        p_count: timeline
+            .expected
+            .as_ref()
+            .and_then(|expected| expected.p_count()),
+        baseline: timeline.clock.baseline(),
     })
 }
 

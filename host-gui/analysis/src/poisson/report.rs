@@ -33,13 +33,19 @@ impl Analysis for Settings {
         tabs: &[Tab::of(VIEW)],
     };
 
+    fn inputs(&self) -> Vec<std::path::PathBuf> {
+        self.expected.inputs()
+    }
+
     fn answer(
         &self,
         catalog: &Catalog,
         runner: &Runner,
         report: &mut Report,
     ) -> Result<PoissonTests> {
-        let timeline = report.describe_times(catalog)?;
+        let timeline = self
+            .expected
+            .describe(catalog, self.simulations, runner, report)?;
         let tests = run(&timeline, self, runner)?;
         record(report, &tests)?;
         report.finding(tests.finding());
@@ -69,7 +75,13 @@ impl Evidence for PoissonTests {
         let waits = self.waiting_times.done().map(|test| {
             Look::new("waiting_times", "the waiting times", test.p).simulated(self.simulations)
         });
-        std::iter::once(combined).chain(waits).collect()
+        let count = self
+            .p_count
+            .map(|p| Look::new("count", "the number of events", p));
+        std::iter::once(combined)
+            .chain(waits)
+            .chain(count)
+            .collect()
     }
 
     fn record(&self, report: &mut Report, _: bool) -> Result<()> {

@@ -31,6 +31,8 @@ settings! {
         simulations: Option<u64> = None => Field::new("Simulations").heading(HEADING)
             .value_name("N").between(1, 1_000_000_000_000)
             .automatic("100000, fewer above 5000 events");
+        /// The rate to expect, if not a steady one
+        expected: crate::fit::Against = Default::default() => Field::group();
     }
 }
 

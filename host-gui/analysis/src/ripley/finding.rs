@@ -14,6 +14,7 @@ impl RipleyK {
     /// A few sentences. Only the smaller global p-value, after a Bonferroni correction for the
     /// two, makes a finding.
     pub(crate) fn finding(&self, alpha: f64) -> String {
+        let baseline = self.clock.baseline();
         let looks = [
             (self.p_global, self.simulations),
             (self.scales.p_global, self.scales.simulations),
@@ -22,7 +23,7 @@ impl RipleyK {
         let p = simulated_p_phrase(least, simulations, LOOKS) + " over both looks";
         if least * LOOKS <= alpha {
             return format!(
-                "There are more close pairs of events than a steady rate gives ({p}). {} \
+                "There are more close pairs of events than {baseline} gives ({p}). {} \
                  Clustering and a changing rate can both do that.",
                 self.excess(alpha)
             );

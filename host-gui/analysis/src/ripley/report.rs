@@ -40,8 +40,14 @@ impl Analysis for Settings {
         tabs: &[Tab::of(VIEW)],
     };
 
+    fn inputs(&self) -> Vec<std::path::PathBuf> {
+        self.expected.inputs()
+    }
+
     fn answer(&self, catalog: &Catalog, runner: &Runner, report: &mut Report) -> Result<RipleyK> {
-        let timeline = report.describe_times(catalog)?;
+        let timeline = self
+            .expected
+            .describe(catalog, self.simulations, runner, report)?;
         let result = run(&timeline, self, runner)?;
         report.setting("simulations", result.simulations);
         report.section("ripley", &result)?;

@@ -12,5 +12,7 @@ settings! {
         /// How many steady catalogs to simulate
         simulations: Option<u64> = None => Field::new("Simulations").value_name("N")
             .between(1, 1_000_000_000).automatic("100000 for Ripley's K and 20000 for the pairs at every scale, fewer above 500 events");
+        /// The rate to expect, if not a steady one
+        expected: crate::fit::Against = Default::default() => Field::group();
     }
 }

@@ -33,6 +33,19 @@ impl Binning {
         rows.map(|((&end, &start), &count)| (end, end - start, count))
     }
 
+    /// The same bins on another clock, which `expected_at` gives for a live time of the events.
+    pub(super) fn rescaled(&self, expected_at: impl Fn(f64) -> f64) -> Self {
+        let rising = |reached: &mut f64, end: &f64| {
+            *reached = (expected_at(end * self.share) / self.share).max(reached.next_up());
+            Some(*reached)
+        };
+        Self {
+            ends: self.ends.iter().scan(0.0, rising).collect(),
+            counts: self.counts.clone(),
+            ..*self
+        }
+    }
+
     pub(super) fn warning(&self) -> Option<Warning> {
         (self.share < 1.0).then(|| {
             warning!(
@@ -91,6 +104,7 @@ impl Timeline {
             window: ClockWindow::of_bins(bins, live_ends, &catalog.bounds),
             live_times,
             binning: Some(binning),
+            expected: None,
         })
     }
 }

@@ -1,5 +1,6 @@
 //! Turns live time back into the catalog's time.
 
+use evstat_core::models::Stretch;
 use evstat_core::{Gap, Window};
 
 use evstat_catalog::precise::Precise;
@@ -64,6 +65,50 @@ impl ClockWindow {
         }
     }
 
+    /// The same window, whose live time is given at some times since the origin.
+    pub(super) fn rescaled(&self, knots: impl Iterator<Item = [f64; 2]>) -> Self {
+        let resumptions = Vec::from_iter(knots);
+        let pace = |pair: &[[f64; 2]]| (pair[1][1] - pair[0][1]) / (pair[1][0] - pair[0][0]);
+        // A piece without live time is never looked up, and nor is one after the last knot.
+        Self {
+            paces: resumptions.windows(2).map(pace).chain([0.0]).collect(),
+            live_duration: resumptions.last().map_or(0.0, |last| last[0]),
+            resumptions,
+            gaps: self.gaps.clone(),
+            ..*self
+        }
+    }
+
+    pub(crate) fn origin(&self) -> Precise {
+        self.origin
+    }
+
+    /// The times of observation, counted from the origin.
+    pub(crate) fn stretches(&self) -> Vec<Stretch> {
+        let mut stretches: Vec<Stretch> = Vec::new();
+        for (index, &[live, start]) in self.resumptions.iter().enumerate() {
+            let pace = *self.paces.get(index).unwrap_or(&1.0);
+            let [live_end, next] = *self
+                .resumptions
+                .get(index + 1)
+                .unwrap_or(&[self.live_duration, f64::MAX]);
+            let mut stretch = Stretch::new(start, (start + (live_end - live) * pace).min(next));
+            stretch.live = 1.0 / pace;
+            match stretches.last_mut() {
+                _ if stretch.end <= start => {}
+                // Bins that only carry on are one stretch.
+                Some(last)
+                    if start - last.end < 1e-6 * (stretch.end - start)
+                        && (last.live * pace - 1.0).abs() < 1e-6 =>
+                {
+                    last.end = stretch.end;
+                }
+                _ => stretches.push(stretch),
+            }
+        }
+        stretches
+    }
+
     pub fn start(&self) -> f64 {
         self.origin.plus(self.resumptions[0][1]).high
     }
@@ -87,7 +132,7 @@ impl ClockWindow {
     }
 
     /// The same, counted from the origin.
-    pub(super) fn elapsed(&self, live_time: f64) -> f64 {
+    pub(crate) fn elapsed(&self, live_time: f64) -> f64 {
         let later = (self.resumptions).partition_point(|&[live, _]| live <= live_time);
         let stretch = later.saturating_sub(1);
         let [live, resumed] = self.resumptions[stretch];

@@ -55,7 +55,7 @@ pub fn of_times(
     };
     let (artefacts, clock) = (&timeline.artefacts, timeline.clock);
     let (looks, alpha) = (&findings.looks(OF_RATE), times.tests.alpha);
-    let mut sentences = vec![claim(subject, looks, count, alpha)];
+    let mut sentences = vec![claim(subject, clock.baseline(), looks, count, alpha)];
     sentences.extend(artefacts.pause_sentence(clock));
     sentences.extend(artefacts.dead_time_sentence(clock));
     match second_look {
@@ -79,7 +79,13 @@ fn of_second_look(second: &SecondLook, alpha: f64) -> Vec<String> {
         true => "If nothing was observed then, the events",
         false => "Without the dead time, the events",
     };
-    let mut sentences = vec![claim(subject, &second.looks, count, alpha)];
+    let mut sentences = vec![claim(
+        subject,
+        times.timeline.clock.baseline(),
+        &second.looks,
+        count,
+        alpha,
+    )];
     if second.without_dead_time {
         let rate = times.timeline.clock.rate(times.timeline.events().rate());
         sentences.push(format!("Their true rate is {rate}."));
@@ -96,16 +102,16 @@ fn names_below(looks: &[Look], level: f64) -> String {
     listed(&Vec::from_iter(names.map(|look| look.name)))
 }
 
-fn claim(subject: &str, looks: &[Look], count: f64, alpha: f64) -> String {
+fn claim(subject: &str, baseline: &str, looks: &[Look], count: f64, alpha: f64) -> String {
     let (p, phrase) = (overall(looks, count), overall_phrase(looks, count));
     if p > alpha {
         return format!(
-            "{subject} are consistent with chance at a steady rate ({phrase}), which is no proof \
+            "{subject} are consistent with chance at {baseline} ({phrase}), which is no proof \
              of it."
         );
     }
     format!(
-        "{subject} {} random at a steady rate ({phrase}), as shown by {}.",
+        "{subject} {} random at {baseline} ({phrase}), as shown by {}.",
         if p < SURE { "are not" } else { "do not look" },
         names_below(looks, alpha / count)
     )

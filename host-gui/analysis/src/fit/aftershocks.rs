@@ -1,0 +1,104 @@
+//! What the verdict says of earthquakes: how much aftershocks explain, and what they do not.
+
+use anyhow::Result;
+use evstat_catalog::Catalog;
+
+use super::sample::has_magnitudes;
+use super::{Background, Expected, Fit, Kind, Options};
+use crate::figure::Figure;
+use crate::or_skipped::code_of;
+use crate::report::Report;
+use crate::runner::{Cancelled, Runner};
+use crate::timeline::Timeline;
+
+/// Fewer events leave ETAS too loose to be worth fitting unasked.
+const LEAST_EVENTS: usize = 50;
+/// The events that its bootstrap may fit in all.
+const BUDGET: usize = 200_000;
+
+pub struct Aftershocks {
+    pub text: String,
+    found: Option<(Expected, Fit, Option<Background>)>,
+}
+
+impl Aftershocks {
+    /// None unless the events are earthquakes.
+    pub fn find(
+        catalog: &Catalog,
+        timeline: &Timeline,
+        options: &Options,
+        alpha: f64,
+        runner: &Runner,
+    ) -> Result<Option<Self>> {
+        if !has_magnitudes(catalog)
+            || catalog.clock.unit.seconds().is_none()
+            || timeline.events().len() < LEAST_EVENTS
+        {
+            return Ok(None);
+        }
+        let fit = |kind| {
+            runner.one("Fitting aftershocks", || {
+                Expected::fitted(kind, options, catalog, timeline)
+            })
+        };
+        let aic = |expected: &Expected| expected.aic().unwrap_or(f64::MAX);
+        // The mainshock of a sequence is often not in its file, and ETAS cannot do without it.
+        let mut expected = match (fit(Kind::Etas), fit(Kind::Omori)) {
+            (Err(error), _) if error.is::<Cancelled>() => return Err(error),
+            (Ok(etas), Ok(omori)) if aic(&omori) < aic(&etas) => omori,
+            (Ok(etas), _) => etas,
+            (Err(error), _) => {
+                let text = match code_of(&error) {
+                    "no_aftershocks" => "Aftershocks explain none of that.".into(),
+                    _ => format!("Aftershocks were not fitted: {}.", error.root_cause()),
+                };
+                return Ok(Some(Self { text, found: None }));
+            }
+        };
+        expected.calibrate(
+            expected.replicates_within(BUDGET, 39).min(399),
+            false,
+            runner,
+        )?;
+        let (fit, background) = (expected.section()?, expected.background()?);
+        let mut sentences = vec![
+            expected.description(&fit),
+            expected.goodness_finding(&fit, alpha),
+        ];
+        match fit.model {
+            "omori" => {
+                sentences.insert(0, "They look like the aftershocks of one mainshock.".into())
+            }
+            _ => sentences.push(expected.background_finding(background.as_ref(), alpha)),
+        }
+        Ok(Some(Self {
+            text: sentences.join(" "),
+            found: Some((expected, fit, background)),
+        }))
+    }
+
+    pub fn fit(&self) -> Option<&Fit> {
+        self.found.as_ref().map(|(_, fit, _)| fit)
+    }
+
+    pub fn background(&self) -> Option<&Background> {
+        self.found.as_ref()?.2.as_ref()
+    }
+
+    pub fn record(&self, report: &mut Report) -> Result<()> {
+        let Some((expected, fit, background)) = &self.found else {
+            return Ok(());
+        };
+        report.warn_all(expected.warnings(fit));
+        if let Some(background) = background {
+            report.section("background", background)?;
+        }
+        report.section("fit", fit)
+    }
+
+    pub fn figures(&self) -> Vec<Figure> {
+        self.found
+            .as_ref()
+            .map_or(Vec::new(), |(expected, ..)| expected.figures())
+    }
+}
