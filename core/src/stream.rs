@@ -18,6 +18,7 @@
 //! # Ok::<(), evstat_core::Error>(())
 //! ```
 
+mod aftershocks;
 mod calibration;
 mod channels;
 mod checkpoint;
@@ -37,6 +38,7 @@ mod screen;
 mod tests;
 mod timer;
 
+pub use aftershocks::{AftershockAlarm, AftershockDetector, AftershockModel};
 pub(crate) use calibration::rises_over_falls;
 pub use channels::Channels;
 pub use coincidence::{Coincidence, CoincidenceConfig, Trigger};

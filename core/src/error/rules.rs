@@ -179,6 +179,16 @@ rules! {
     CAPACITY(N): "the capacity must be from 4 to 1024",
     OTHER_CAPACITY(N): "the checkpoint is from a detector of another capacity",
 
+    // The aftershock-aware detector
+    MODEL_IS_BASELINE(baseline): "the model is the aftershock-aware detector's baseline, so set no other",
+    AFTERSHOCK_HOLD_OFF(hold_off): "the aftershock-aware detector takes no hold-off: give it as dead time",
+    AFTERSHOCK_DURATION(max_duration): "the aftershock-aware detector takes no longest duration",
+    AFTERSHOCK_RULES(rules): "the aftershock-aware detector needs the second rules",
+    REFERENCE_MAGNITUDE(reference_magnitude): "the reference magnitude must be finite",
+    TICKS_PER_DAY(ticks_per_day):
+        "the ticks in a day must make mu 1e-20 to 1e9 events a tick, and c 1e-12 to 1e24 ticks",
+    PRODUCTIVITY_TOO_LARGE(k): "K is so large that an event would have over 1e38 aftershocks",
+
     // Coincidence
     DETECTORS(detectors): "the number of detectors must be from 1 to 64",
     BANDS(bands): "there must be at least one band",

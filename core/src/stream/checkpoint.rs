@@ -1,5 +1,6 @@
 //! A detector's state as bytes. `docs/methods/streaming.md` gives the layout.
 
+mod aftershocks;
 mod words;
 
 use crc::{CRC_32_ISO_HDLC, Crc};

@@ -185,7 +185,7 @@ impl<const N: usize> Detector<N> {
     }
 
     #[inline(never)]
-    pub(super) fn calibrate(&mut self) {
+    pub(in crate::stream) fn calibrate(&mut self) {
         self.set_threshold(self.calibrated_threshold());
     }
 

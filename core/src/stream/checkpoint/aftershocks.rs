@@ -1,0 +1,158 @@
+//! The checkpoint of an aftershock-aware detector: its own words, and then its detector's.
+
+use super::{Checksum, Words, checkpoint_len};
+use crate::Error;
+use crate::error::rules;
+use crate::stream::aftershocks::{LAST_RESCALED_TICK, TERMS};
+use crate::stream::{AftershockDetector, AftershockModel, Baseline, Detector, Rules, Threshold};
+
+const MAGIC: [u8; 4] = *b"EVSA";
+const VERSION: u16 = 1;
+
+const fn len(capacity: usize) -> usize {
+    8 * (1 + 7 + 8 + TERMS + 3 * (capacity + 2)) + checkpoint_len(Rules::V2, capacity)
+}
+
+impl<const N: usize> AftershockDetector<N> {
+    /// The bytes that [`save`](Self::save) writes.
+    pub const CHECKPOINT_LEN: usize = len(N);
+
+    /// Writes the settings, the model and the state to the start of `bytes`, and returns their
+    /// length.
+    pub fn save(&self, bytes: &mut [u8]) -> Result<usize, Error> {
+        let needed = Self::CHECKPOINT_LEN;
+        let (body, checksum) = (bytes.get_mut(..needed))
+            .and_then(|bytes| bytes.split_last_chunk_mut())
+            .ok_or(Error::BufferTooShort { needed })?;
+        let mut slots = body.as_chunks_mut().0.iter_mut();
+        self.saved_words(&mut |word| {
+            if let Some(slot) = slots.next() {
+                *slot = word.to_le_bytes();
+            }
+        });
+        *checksum = Checksum::of(body).to_le_bytes();
+        Ok(needed)
+    }
+
+    /// A checksum of the state, the same on every target and with or without screening.
+    pub fn digest(&self) -> u32 {
+        let mut digest = Checksum::EMPTY;
+        self.write_words(false, &mut |word| digest.add(word));
+        !digest.0
+    }
+
+    /// The words of a checkpoint, without its checksum.
+    pub(crate) fn saved_words(&self, write: &mut dyn FnMut(u64)) {
+        self.write_words(true, write);
+    }
+
+    /// Carries on from the checkpoint at the start of `bytes`, exactly as the detector that saved
+    /// it would have. Its capacity must have been `N`.
+    pub fn restore(bytes: &[u8]) -> Result<Self, Error> {
+        let Some((&[a, b, c, d, v0, v1, n0, n1], _)) = bytes.split_first_chunk() else {
+            return Err(Error::CorruptCheckpoint);
+        };
+        match ([a, b, c, d], u16::from_le_bytes([v0, v1])) {
+            (MAGIC, VERSION) => {}
+            (MAGIC, 2..) => return Err(Error::NewerCheckpoint),
+            _ => return Err(Error::CorruptCheckpoint),
+        }
+        let capacity = u16::from_le_bytes([n0, n1]).into();
+        let (body, _) = (bytes.get(..len(capacity)))
+            .and_then(|bytes| bytes.split_last_chunk())
+            .filter(|(body, checksum)| Checksum::of(body) == u32::from_le_bytes(**checksum))
+            .ok_or(Error::CorruptCheckpoint)?;
+        if capacity != N {
+            return Err(rules::OTHER_CAPACITY);
+        }
+        let mut words = Words(body.as_chunks().0.get(1..).unwrap_or_default().iter());
+        Self::read(&mut words).ok_or(Error::CorruptCheckpoint)
+    }
+
+    fn write_words(&self, with_screening: bool, write: &mut dyn FnMut(u64)) {
+        write(u64::from(u32::from_le_bytes(MAGIC)) | u64::from(VERSION) << 32 | (N as u64) << 48);
+        self.detector.write_words(with_screening, write);
+        let AftershockModel {
+            mu,
+            k,
+            c,
+            alpha,
+            p,
+            reference_magnitude,
+            ticks_per_day,
+        } = self.model;
+        for value in [mu, k, c, alpha, p, reference_magnitude, ticks_per_day] {
+            write(value.to_bits());
+        }
+        let (kind, threshold) = match self.threshold {
+            Threshold::FalseAlarmEvery(ticks) => (0, ticks),
+            Threshold::Raw(level) => (1, level.to_bits()),
+        };
+        let fields = [
+            kind,
+            threshold,
+            self.resolution,
+            self.last_tick,
+            self.live_ticks,
+            self.rescaled,
+            self.carry.to_bits(),
+            self.last_event,
+        ];
+        fields.iter().for_each(|&word| write(word));
+        (self.intensity.pending.iter()).for_each(|pending| write(pending.to_bits()));
+        self.marks.ticks.iter().for_each(|&tick| write(tick));
+        let mut dead = self.marks.dead.iter().map(|dead| u64::from(dead.to_bits()));
+        while let Some((low, high)) = dead.next().zip(dead.next()) {
+            write(low | high << 32);
+        }
+    }
+
+    fn read(words: &mut Words) -> Option<Self> {
+        // The detector's own header says nothing that this one has not.
+        words.next()?;
+        let detector = Detector::<N>::read(Rules::V2, words)?;
+        let model = AftershockModel {
+            mu: words.float()?,
+            k: words.float()?,
+            c: words.float()?,
+            alpha: words.float()?,
+            p: words.float()?,
+            reference_magnitude: words.float()?,
+            ticks_per_day: words.float()?,
+        };
+        let mut config = detector.config.baseline(Baseline::Unknown);
+        config.threshold = match words.flag()? {
+            false => Threshold::FalseAlarmEvery(words.next()?),
+            true => Threshold::Raw(words.float()?),
+        };
+        let mut new = Self::new(config.resolution(words.next()?), model).ok()?;
+        if detector.config.baseline != new.detector.config.baseline {
+            return None;
+        }
+        new.detector = detector;
+        new.last_tick = words.next()?;
+        new.live_ticks = words.next()?;
+        new.rescaled =
+            (words.next()).filter(|tick| (1..LAST_RESCALED_TICK / 2 * 3).contains(tick))?;
+        new.carry = words.float().filter(|carry| (0.0..1.0).contains(carry))?;
+        new.last_event = words.next()?;
+        for pending in &mut new.intensity.pending {
+            *pending = words
+                .float()
+                .filter(|events| events.to_bits() < 1e200f64.to_bits())?;
+        }
+        for tick in new.marks.ticks.iter_mut() {
+            *tick = words.next()?;
+        }
+        let mut word = 0;
+        for (slot, dead) in new.marks.dead.iter_mut().enumerate() {
+            word = if slot % 2 == 0 {
+                words.next()?
+            } else {
+                word >> 32
+            };
+            *dead = Some(f32::from_bits(word as u32)).filter(|dead| dead.is_finite())?;
+        }
+        Some(new)
+    }
+}
