@@ -126,6 +126,8 @@ fn span(input: Input) -> Option<(u64, u64)> {
     match input {
         Input::Event(tick)
         | Input::Counts { end: tick, .. }
+        | Input::Quake { tick, .. }
+        | Input::History { tick, .. }
         | Input::Advance(tick)
         | Input::Start(tick)
         | Input::SetClock(tick) => Some((tick, tick)),

@@ -184,6 +184,8 @@ rules! {
     AFTERSHOCK_HOLD_OFF(hold_off): "the aftershock-aware detector takes no hold-off: give it as dead time",
     AFTERSHOCK_DURATION(max_duration): "the aftershock-aware detector takes no longest duration",
     AFTERSHOCK_RULES(rules): "the aftershock-aware detector needs the second rules",
+    NEEDS_MAGNITUDES(input): "the aftershock-aware detector takes events with magnitudes, and no bins or rate",
+    TAKES_NO_MAGNITUDES(input): "only the aftershock-aware detector takes magnitudes",
     REFERENCE_MAGNITUDE(reference_magnitude): "the reference magnitude must be finite",
     TICKS_PER_DAY(ticks_per_day):
         "the ticks in a day must make mu 1e-20 to 1e9 events a tick, and c 1e-12 to 1e24 ticks",

@@ -247,6 +247,11 @@ impl<const N: usize> AftershockDetector<N> {
         })
     }
 
+    /// The detector that it drives.
+    pub(crate) const fn rescaled_mut(&mut self) -> &mut Detector<N> {
+        &mut self.detector
+    }
+
     fn admit(&self, tick: u64) -> Result<(), Error> {
         if tick < self.last_tick {
             Err(Error::TickRanBackward)

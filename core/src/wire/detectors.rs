@@ -6,7 +6,9 @@ use super::frame::CRC;
 use super::{ChannelInput, Input};
 use crate::Error;
 use crate::error::rules;
-use crate::stream::{Alarm, Channels, Coincidence, Detector, Transient, Trigger};
+use crate::stream::{
+    AftershockDetector, Alarm, Channels, Coincidence, Detector, Transient, Trigger,
+};
 
 /// What an input brought about. A detector that is alone is channel 0.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -33,8 +35,8 @@ pub enum Finding {
     },
 }
 
-/// What a [`Device`](super::Device) runs: a [`Detector`], or [`Channels`]. Implement it only for
-/// channels that you store in another way.
+/// What a [`Device`](super::Device) runs: a [`Detector`], an [`AftershockDetector`] or
+/// [`Channels`]. Implement it only for channels that you store in another way.
 ///
 /// `N` is the capacity of a detector. `C` is that of the coincidence, or 0 if there is none.
 pub trait Detectors<const N: usize, const C: usize> {
@@ -43,6 +45,12 @@ pub trait Detectors<const N: usize, const C: usize> {
 
     /// The coincidence among the channels.
     fn coincidence_mut(&mut self) -> Option<&mut Coincidence<C>>;
+
+    /// The aftershock-aware detector, if that is what this is.
+    #[inline(always)]
+    fn aftershocks_mut(&mut self) -> Option<&mut AftershockDetector<N>> {
+        None
+    }
 
     /// Makes the call, and tells what came of it in the order in which a device reports it.
     fn apply(&mut self, input: ChannelInput, found: &mut dyn FnMut(Finding)) -> Result<(), Error> {
@@ -163,6 +171,44 @@ impl<const N: usize> Detectors<N, 0> for Detector<N> {
 
     fn coincidence_mut(&mut self) -> Option<&mut Coincidence<0>> {
         None
+    }
+}
+
+impl<const N: usize> Detectors<N, 0> for AftershockDetector<N> {
+    /// The detector in rescaled time, which a host may borrow for a replay without magnitudes.
+    fn detector_at(&mut self, channel: usize) -> Option<&mut Detector<N>> {
+        (channel == 0).then_some(self.rescaled_mut())
+    }
+
+    fn coincidence_mut(&mut self) -> Option<&mut Coincidence<0>> {
+        None
+    }
+
+    fn aftershocks_mut(&mut self) -> Option<&mut Self> {
+        Some(self)
+    }
+
+    fn apply(&mut self, input: ChannelInput, found: &mut dyn FnMut(Finding)) -> Result<(), Error> {
+        if let Some(channel @ 1..) = input.channel {
+            let (channel, channels) = (channel.into(), 1);
+            return Err(Error::UnknownChannel { channel, channels });
+        }
+        let (ended, channel) = (self.transients(), 0);
+        let raised = input.input.apply_aware(self)?;
+        if self.transients() > ended
+            && let Some(transient) = self.transient()
+        {
+            found(Finding::Transient { channel, transient });
+        }
+        if let Some(alarm) = raised.map(|raised| raised.alarm) {
+            found(Finding::Alarm { channel, alarm });
+        }
+        Ok(())
+    }
+
+    #[inline(never)]
+    fn joint_digest(&mut self, _: &mut dyn FnMut(u32)) -> u32 {
+        self.digest()
     }
 }
 

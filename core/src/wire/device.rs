@@ -17,7 +17,7 @@ use super::{
     Source, Status,
 };
 use crate::Error;
-use crate::stream::{CoincidenceConfig, Detector};
+use crate::stream::{AftershockDetector, CoincidenceConfig, Detector};
 
 /// Makes firmware checkable by `evstat crosscheck` and `evstat watch`, over any line of
 /// `embedded-io`. Give it every input of the detector, and every byte from the host.
@@ -43,7 +43,8 @@ use crate::stream::{CoincidenceConfig, Detector};
 /// ```
 ///
 /// [`Channels`](crate::stream::Channels) can take the detector's place. Their inputs are
-/// `(channel, input)`, or an [`Input`](super::Input) alone for all of them.
+/// `(channel, input)`, or an [`Input`](super::Input) alone for all of them. So can an
+/// [`AftershockDetector`], whose events are [`Input::Quake`](super::Input::Quake).
 ///
 /// A frame that the line fails to take is dropped, so that the detector never stops for it. The
 /// host sees the loss, and resumes at the next checkpoint.
@@ -61,6 +62,9 @@ pub struct Device<W, X = ()> {
     own_rule: Option<CoincidenceConfig>,
     /// Whether this run is of channels. A host may replay to the first of them alone.
     has_channels: bool,
+    /// Whether this run expects aftershocks, and whether a host has replaced their model.
+    has_model: bool,
+    has_hosts_model: bool,
     checkpoints: Period,
     statuses: Period,
 }
@@ -107,6 +111,8 @@ impl<W: Write, X: Extension> Device<W, X> {
             counts: Status::default(),
             own_rule: None,
             has_channels: false,
+            has_model: false,
+            has_hosts_model: false,
             checkpoints: Period::of(0),
             statuses: Period::of(1),
         }
@@ -132,6 +138,7 @@ impl<W: Write, X: Extension> Device<W, X> {
     /// detector. One that is not new, such as one that was restored, is sent as a checkpoint.
     pub fn start<const N: usize, const C: usize>(&mut self, detectors: &mut impl Detectors<N, C>) {
         self.own_rule = detectors.coincidence_mut().map(|found| found.config());
+        (self.has_model, self.has_hosts_model) = (detectors.aftershocks_mut().is_some(), false);
         self.begin(detectors, Source::Sensor, self.own_rule.is_some());
         self.conclude(detectors, None);
     }
@@ -215,6 +222,15 @@ impl<W: Write, X: Extension> Device<W, X> {
         C > 0 && self.has_channels
     }
 
+    /// It is plainly `None` for other detectors, whose firmware so holds no code for this one.
+    #[inline(always)]
+    fn aware<'a, const N: usize, const C: usize>(
+        &self,
+        detectors: &'a mut impl Detectors<N, C>,
+    ) -> Option<&'a mut AftershockDetector<N>> {
+        detectors.aftershocks_mut().filter(|_| self.has_model)
+    }
+
     #[inline(never)]
     fn begin<const N: usize, const C: usize>(
         &mut self,
@@ -228,10 +244,16 @@ impl<W: Write, X: Extension> Device<W, X> {
             return;
         };
         let config = hello.config;
-        match rule {
-            _ if !is_new(detectors, rule) => self.send_state(detectors, true),
-            Some(rule) => self.send(&Message::ChannelsHello { hello, rule }),
-            None => self.send(&Message::Hello(hello)),
+        let model = self.aware(detectors).map(|aware| aware.model());
+        let is_new = match self.aware(detectors) {
+            Some(aware) => is_new_aware(aware),
+            None => is_new(detectors, rule),
+        };
+        match (rule, model) {
+            _ if !is_new => self.send_state(detectors, true),
+            (_, Some(model)) => self.send(&Message::AftershocksHello { hello, model }),
+            (Some(rule), _) => self.send(&Message::ChannelsHello { hello, rule }),
+            _ => self.send(&Message::Hello(hello)),
         }
         self.extension.begin(&config, source);
     }
@@ -249,11 +271,12 @@ impl<W: Write, X: Extension> Device<W, X> {
         for period in [&mut self.checkpoints, &mut self.statuses] {
             period.since = period.since.saturating_add(1);
         }
+        let is_whole = is_of_channels || self.aware(detectors).is_some();
         let mut found = |finding| {
             before(self, finding);
             self.send_finding::<C>(number, finding);
         };
-        let outcome = match is_of_channels {
+        let outcome = match is_whole {
             true => detectors.apply(input, &mut found),
             false => (detectors.detector_at(0)).map_or(Ok(()), |one| one.apply(input, &mut found)),
         };
@@ -279,4 +302,10 @@ fn is_new<const N: usize, const C: usize>(
     let mut channels = 0..rule.map_or(1, |rule| rule.channels());
     !(rule.is_some() && has_begun)
         && channels.all(|channel| detectors.detector_at(channel).map(|one| digest_of(one)) == new)
+}
+
+#[inline(never)]
+fn is_new_aware<const N: usize>(aware: &AftershockDetector<N>) -> bool {
+    let new = AftershockDetector::<N>::new(aware.config(), aware.model());
+    new.as_ref().is_ok_and(|new| new.digest() == aware.digest())
 }

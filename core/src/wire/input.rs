@@ -1,7 +1,8 @@
 use serde::{Deserialize, Serialize};
 
 use crate::Error;
-use crate::stream::{Alarm, Detector, Ring};
+use crate::error::rules;
+use crate::stream::{AftershockAlarm, AftershockDetector, Alarm, Detector, Ring};
 
 /// One call on a detector. Both ends make the same calls, and so must get the same results.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -32,6 +33,20 @@ pub enum Input {
     SetRate(f64),
     /// [`Detector::set_clock`].
     SetClock(u64),
+    /// [`AftershockDetector::event`].
+    Quake {
+        /// When it came.
+        tick: u64,
+        /// Its magnitude.
+        magnitude: f64,
+    },
+    /// [`AftershockDetector::history`].
+    History {
+        /// When it came.
+        tick: u64,
+        /// Its magnitude.
+        magnitude: f64,
+    },
 }
 
 /// An input of one channel, or of all.
@@ -76,6 +91,26 @@ impl Input {
                 detector.set_clock(tick);
                 Ok(None)
             }
+            Self::Quake { .. } | Self::History { .. } => Err(rules::TAKES_NO_MAGNITUDES),
+        }
+    }
+
+    /// Makes the call on an aftershock-aware detector.
+    pub fn apply_aware<const N: usize>(
+        self,
+        detector: &mut AftershockDetector<N>,
+    ) -> Result<Option<AftershockAlarm>, Error> {
+        match self {
+            Self::Quake { tick, magnitude } => detector.event(tick, magnitude),
+            Self::History { tick, magnitude } => detector.history(tick, magnitude),
+            Self::Advance(tick) => detector.advance(tick),
+            Self::DeadTime { from, to } => detector.dead_time(from, to),
+            Self::Start(tick) => detector.start(tick).map(|()| None),
+            Self::SetClock(tick) => {
+                detector.set_clock(tick);
+                Ok(None)
+            }
+            Self::Event(_) | Self::Counts { .. } | Self::SetRate(_) => Err(rules::NEEDS_MAGNITUDES),
         }
     }
 
@@ -83,13 +118,15 @@ impl Input {
     /// new clock empties it.
     pub fn record<const N: usize>(self, ring: &mut Ring<N>) -> Result<(), Error> {
         match self {
-            Self::Event(tick) => ring.push(tick),
+            Self::Event(tick) | Self::Quake { tick, .. } => ring.push(tick),
             Self::DeadTime { from, to } => ring.dead_time(from, to),
             Self::Start(tick) | Self::SetClock(tick) => {
                 ring.start(tick);
                 Ok(())
             }
-            Self::Counts { .. } | Self::Advance(_) | Self::SetRate(_) => Ok(()),
+            Self::Counts { .. } | Self::Advance(_) | Self::SetRate(_) | Self::History { .. } => {
+                Ok(())
+            }
         }
     }
 }

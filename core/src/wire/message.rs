@@ -4,7 +4,7 @@ use heapless::{String, Vec};
 use serde::{Deserialize, Serialize};
 
 use super::{Answer, ChannelInput, Finding, Input, MAX_VALUES, Request};
-use crate::stream::{Alarm, CoincidenceConfig, Config};
+use crate::stream::{AftershockModel, Alarm, CoincidenceConfig, Config};
 
 /// The most inputs in one message.
 pub const MAX_INPUTS: usize = 16;
@@ -129,6 +129,22 @@ pub enum Message {
         /// The digests of its detector and of the next ones.
         digests: Vec<u32, MAX_DIGESTS>,
     },
+    /// From the device: a [`Hello`](Self::Hello) for a run of the aftershock-aware detector.
+    AftershocksHello {
+        /// The device and its run.
+        hello: Hello,
+        /// What the detector expects.
+        model: AftershockModel,
+    },
+    /// From the host: begin a run of the aftershock-aware detector.
+    ConfigureAftershocks {
+        /// The detector's settings.
+        config: Config,
+        /// Where the events will come from.
+        source: Source,
+        /// What it is to expect.
+        model: AftershockModel,
+    },
 }
 
 /// What a device is, and the run that it begins.
@@ -198,7 +214,8 @@ pub enum Refusal {
     Unsupported,
     /// The detector refuses the settings.
     BadConfig,
-    /// The inputs do not follow those that it has processed, or it lacks the request's table.
+    /// The inputs do not follow those that it has processed, or it lacks the request's table, or
+    /// a host has replaced the instrument's own model of aftershocks.
     OutOfStep,
     /// The batch method or the channels need more memory than the device has.
     TooLarge,

@@ -5,7 +5,8 @@ use std::string::String;
 
 use super::*;
 use crate::stream::{
-    Alarm, Baseline, CoincidenceConfig, Config, Direction, Rules, Threshold, Transient, Trigger,
+    AftershockModel, Alarm, Baseline, CoincidenceConfig, Config, Direction, Rules, Threshold,
+    Transient, Trigger,
 };
 
 const FRAMES: [&str; 14] = [
@@ -218,11 +219,61 @@ fn later_messages() -> [Message; 11] {
     ]
 }
 
+const AFTERSHOCK_FRAMES: [&str; 3] = [
+    "000201010612026d301804010301020205e807010101010101010103f03f010101010103f03f0201010101010103e03f010101010103d03f010101010103c03f010101010103f83f010101010103f43f0101010101030840010101010818f540bb41720900",
+    "0003010104130301020205e807010101010101010103f03f010101010103f03f0101010101010103e03f010101010103d03f010101010103c03f010101010103f83f010101010103f43f0101010101030840010101010818f5402c219d7200",
+    "000301020202050208c8010101010101061a4007ac020101010101070a40ec84089800",
+];
+
+fn aftershock_messages() -> [Message; 3] {
+    let config = Config::new(Threshold::FalseAlarmEvery(1000));
+    let model = AftershockModel {
+        mu: 0.5,
+        k: 0.25,
+        c: 0.125,
+        alpha: 1.5,
+        p: 1.25,
+        reference_magnitude: 3.0,
+        ticks_per_day: 86_400.0,
+    };
+    let hello = Hello {
+        board: "m0".try_into().unwrap(),
+        hull_capacity: 24,
+        ring_capacity: 0,
+        ticks_per_second: 1,
+        config,
+        source: Source::Sensor,
+    };
+    let inputs = [
+        Input::History {
+            tick: 200,
+            magnitude: 6.5,
+        },
+        Input::Quake {
+            tick: 300,
+            magnitude: 3.25,
+        },
+    ];
+    [
+        Message::AftershocksHello { hello, model },
+        Message::ConfigureAftershocks {
+            config,
+            source: Source::Host,
+            model,
+        },
+        Message::Inputs {
+            first: 0,
+            inputs: inputs.into(),
+        },
+    ]
+}
+
 #[test]
 fn every_message_has_the_specified_bytes() {
     for (messages, frames) in [
         (&messages()[..], &FRAMES[..]),
         (&later_messages(), &LATER_FRAMES),
+        (&aftershock_messages(), &AFTERSHOCK_FRAMES),
     ] {
         let (mut encoder, mut buffer) = (Encoder::new(), [0; MAX_FRAME_LEN]);
         for (message, expected) in messages.iter().zip(frames) {

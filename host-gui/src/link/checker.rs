@@ -5,7 +5,7 @@ mod opening;
 mod run;
 
 use anyhow::{Result, bail};
-use evstat_core::stream::CoincidenceConfig;
+use evstat_core::stream::{AftershockModel, CoincidenceConfig};
 use evstat_core::wire::{
     ChannelInput, Finding, Frame, FrameError, Hello, Input, Message, Refusal, Source, Status,
     VERSION,
@@ -15,8 +15,8 @@ use super::difference::{Kind, Mismatch};
 use super::findings::{Arrangement, Pair, reached};
 use super::outcome::Outcome;
 use checkpoint::Checkpoint;
-use opening::Opening;
 pub use opening::Setup;
+use opening::{Greeting, Opening};
 use run::Run;
 
 #[derive(Default)]
@@ -58,15 +58,25 @@ impl Checker {
                 },
                 _,
             ) => {
-                let rule = Some(rule);
-                self.opening = Some(Opening::new(
-                    frame,
-                    Setup {
-                        config,
-                        source,
-                        rule,
-                    },
-                ));
+                let setup = Setup {
+                    rule: Some(rule),
+                    ..Setup::new(config, source)
+                };
+                self.opening = Some(Opening::new(frame, setup));
+            }
+            (
+                &Message::ConfigureAftershocks {
+                    config,
+                    source,
+                    model,
+                },
+                _,
+            ) => {
+                let setup = Setup {
+                    model: Some(model),
+                    ..Setup::new(config, source)
+                };
+                self.opening = Some(Opening::new(frame, setup));
             }
             (Message::Inputs { first, inputs }, Some(run)) => {
                 run.expect_inputs(*first, of_one_detector(inputs));
@@ -155,20 +165,27 @@ impl Checker {
         let Some(opening) = &mut self.opening else {
             return Ok(());
         };
-        let Some((hello, rule, status)) = opening.hear(frame.message) else {
+        let Some((Greeting { hello, rule, model }, status)) = opening.hear(frame.message) else {
             return Ok(());
         };
-        if let Some(mismatch) = opening.setup.mismatch(&hello, rule) {
+        let setup = &opening.setup;
+        if let Some(mismatch) = (setup.mismatch(&hello, rule)).or_else(|| setup.other_model(model))
+        {
             self.outcome.note(Kind::OtherSettings, None, mismatch);
         }
         (self.opening, self.run) = (None, None);
-        self.begin(hello, rule)?.was_asked_for = true;
+        self.begin(hello, rule, model)?.was_asked_for = true;
         self.settle(status);
         Ok(())
     }
 
-    fn begin(&mut self, hello: Hello, rule: Option<CoincidenceConfig>) -> Result<&mut Run> {
-        let run = Run::new(&hello, rule)?;
+    fn begin(
+        &mut self,
+        hello: Hello,
+        rule: Option<CoincidenceConfig>,
+        model: Option<AftershockModel>,
+    ) -> Result<&mut Run> {
+        let run = Run::new(&hello, rule, model)?;
         self.end_run();
         (self.outcome.hello, self.outcome.rule) = (Some(hello), rule);
         if let Some(trace) = &mut self.outcome.trace {
@@ -188,6 +205,7 @@ impl Checker {
         let restarted = match &frame.message {
             Message::Hello(_)
             | Message::ChannelsHello { .. }
+            | Message::AftershocksHello { .. }
             | Message::Checkpoint {
                 begins_run: true, ..
             } => frame.number == 0 && self.next_frame.is_some(),
@@ -211,8 +229,13 @@ impl Checker {
         let arriving = self.arriving.take();
         let outcome = &mut self.outcome;
         match (frame.message, &mut self.run) {
-            (Message::Hello(hello), _) => drop(self.begin(hello, None)?),
-            (Message::ChannelsHello { hello, rule }, _) => drop(self.begin(hello, Some(rule))?),
+            (Message::Hello(hello), _) => drop(self.begin(hello, None, None)?),
+            (Message::ChannelsHello { hello, rule }, _) => {
+                drop(self.begin(hello, Some(rule), None)?)
+            }
+            (Message::AftershocksHello { hello, model }, _) => {
+                drop(self.begin(hello, None, Some(model))?)
+            }
             (Message::Status(status), _) => self.settle(status),
             (
                 Message::Checkpoint {

@@ -49,6 +49,7 @@ pub fn reached(input: Input) -> Option<u64> {
         Input::Event(tick) | Input::Advance(tick) | Input::Start(tick) | Input::SetClock(tick) => {
             Some(tick)
         }
+        Input::Quake { tick, .. } | Input::History { tick, .. } => Some(tick),
         Input::Counts { end: tick, .. } | Input::DeadTime { to: tick, .. } => Some(tick),
         _ => None,
     }

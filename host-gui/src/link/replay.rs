@@ -1,6 +1,7 @@
 //! Replays a catalog to a device, and then asks it for the batch methods.
 
 use anyhow::{Result, bail, ensure};
+use evstat_core::stream::AftershockModel;
 use evstat_core::wire::{
     ChannelInput, Input, MAX_CHANNEL_INPUTS, MAX_INPUTS, Message, Request, Source,
 };
@@ -74,12 +75,30 @@ impl Replay {
             sequencer,
             uploads: Vec::new(),
             setup: Setup {
-                config,
-                source: Source::Host,
                 rule,
+                ..Setup::new(config, Source::Host)
             },
             inputs,
             lines,
+        })
+    }
+
+    /// A replay to the aftershock-aware detector. Each input comes with the line of its row.
+    pub fn of_aftershocks(
+        plan: &Plan,
+        model: AftershockModel,
+        sequencer: Sequencer,
+        inputs: &[(usize, Input)],
+    ) -> Result<Self> {
+        Ok(Self {
+            sequencer,
+            uploads: Vec::new(),
+            setup: Setup {
+                model: Some(model),
+                ..Setup::new(plan.config()?, Source::Host)
+            },
+            inputs: inputs.iter().map(|&(_, input)| input.into()).collect(),
+            lines: inputs.iter().map(|&(line, _)| line).collect(),
         })
     }
 

@@ -6,7 +6,7 @@ use std::collections::VecDeque;
 
 use anyhow::{Result, ensure};
 use evstat_core::Error;
-use evstat_core::stream::{CoincidenceConfig, Ring};
+use evstat_core::stream::{AftershockModel, CoincidenceConfig, Ring};
 use evstat_core::wire::{Answer, ChannelInput, Finding, Hello, Input, Refusal, Request, Status};
 
 use bank::AnyBank;
@@ -27,9 +27,13 @@ pub struct Twin {
 }
 
 impl Twin {
-    pub fn new(hello: &Hello, rule: Option<CoincidenceConfig>) -> Result<Self> {
+    pub fn new(
+        hello: &Hello,
+        rule: Option<CoincidenceConfig>,
+        model: Option<AftershockModel>,
+    ) -> Result<Self> {
         Ok(Self {
-            bank: bank::new(hello, rule)?,
+            bank: bank::new(hello, rule, model)?,
             counts: Status::default(),
             ring_capacity: hello.ring_capacity.into(),
             window: VecDeque::new(),
@@ -81,8 +85,8 @@ impl Twin {
                 (self.window, self.window_events) = ([input].into(), 0)
             }
             Input::DeadTime { .. } => self.window.push_back(input),
-            Input::Event(_) => {
-                self.window.push_back(input);
+            Input::Event(tick) | Input::Quake { tick, .. } => {
+                self.window.push_back(Input::Event(tick));
                 self.window_events += 1;
             }
             _ => {}
@@ -156,7 +160,7 @@ mod tests {
             config: Config::new(Threshold::Raw(20.0)),
             source: Source::Host,
         };
-        let (mut twin, mut ring) = (Twin::new(&hello, None).unwrap(), Ring::<5>::new());
+        let (mut twin, mut ring) = (Twin::new(&hello, None, None).unwrap(), Ring::<5>::new());
         let mut answered = 0;
         for step in 0..60 {
             let tick = 100 * step + step * step % 37;

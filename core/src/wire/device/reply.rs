@@ -5,7 +5,9 @@
 use embedded_io::{Read, ReadReady, Write};
 
 use super::{Device, Extension};
-use crate::stream::{Coincidence, CoincidenceConfig, Config, Detector};
+use crate::stream::{
+    AftershockDetector, AftershockModel, Coincidence, CoincidenceConfig, Config, Detector,
+};
 use crate::wire::{Answer, ChannelInput, Detectors, FrameError, Message, Refusal, Request, Source};
 
 impl<W: Read + ReadReady + Write, X: Extension> Device<W, X> {
@@ -86,6 +88,16 @@ impl<W: Write, X: Extension> Device<W, X> {
     ) -> Result<(), Refusal> {
         match *message {
             Message::Configure { config, source } => {
+                if let Some(aware) = detectors
+                    .aftershocks_mut()
+                    .filter(|_| source != Source::Host)
+                {
+                    if self.has_hosts_model {
+                        return Err(Refusal::OutOfStep);
+                    }
+                    let model = aware.model();
+                    return self.configure_aftershocks(detectors, config, source, &model);
+                }
                 let rule = self.own_rule.filter(|_| C > 0 && source != Source::Host);
                 self.configure(detectors, config, source, rule)
             }
@@ -96,6 +108,11 @@ impl<W: Write, X: Extension> Device<W, X> {
             } if C > 0 && self.own_rule.is_some() => {
                 self.configure(detectors, config, source, Some(rule))
             }
+            Message::ConfigureAftershocks {
+                config,
+                source,
+                ref model,
+            } => self.configure_aftershocks(detectors, config, source, model),
             Message::Inputs { first, ref inputs } if !self.is_of_channels::<C>() => {
                 self.replay(detectors, first, inputs.iter().map(|&input| input.into()))
             }
@@ -127,7 +144,27 @@ impl<W: Write, X: Extension> Device<W, X> {
             return Err(Refusal::BadConfig);
         }
         renew(detectors, config, rule)?;
+        self.has_model = false;
         self.begin(detectors, source, rule.is_some());
+        Ok(())
+    }
+
+    fn configure_aftershocks<const N: usize, const C: usize>(
+        &mut self,
+        detectors: &mut impl Detectors<N, C>,
+        config: Config,
+        source: Source,
+        model: &AftershockModel,
+    ) -> Result<(), Refusal> {
+        // A test source makes no magnitudes.
+        let aware = (detectors.aftershocks_mut())
+            .filter(|_| !matches!(source, Source::Test { .. }))
+            .ok_or(Refusal::Unsupported)?;
+        let is_other = aware.model() != *model;
+        renew_aware(aware, config, model)?;
+        self.has_model = true;
+        self.has_hosts_model |= is_other;
+        self.begin(detectors, source, false);
         Ok(())
     }
 
@@ -189,5 +226,15 @@ fn renew<const N: usize, const C: usize>(
             *detector = Detector::new(config).map_err(bad)?;
         }
     }
+    Ok(())
+}
+
+#[inline(never)]
+fn renew_aware<const N: usize>(
+    aware: &mut AftershockDetector<N>,
+    config: Config,
+    model: &AftershockModel,
+) -> Result<(), Refusal> {
+    *aware = AftershockDetector::new(config, *model).map_err(|_| Refusal::BadConfig)?;
     Ok(())
 }

@@ -34,7 +34,10 @@ impl<W: Write, X: Extension> Device<W, X> {
             hull_capacity: N as u16,
             ring_capacity: X::RING_CAPACITY,
             ticks_per_second: self.ticks_per_second,
-            config: detectors.detector_at(0)?.config(),
+            config: match self.aware(detectors) {
+                Some(aware) => aware.config(),
+                None => detectors.detector_at(0)?.config(),
+            },
             source: self.source,
         };
         let coincidence = (detectors.coincidence_mut()).filter(|_| self.is_of_channels::<C>());
@@ -96,7 +99,10 @@ impl<W: Write, X: Extension> Device<W, X> {
     ) -> Status {
         let coincidence = (detectors.coincidence_mut()).filter(|_| self.is_of_channels::<C>());
         let Some(channels) = coincidence.map(|found| found.config().channels()) else {
-            let digest = detectors.detector_at(0).map_or(0, |one| digest_of(one));
+            let digest = match self.aware(detectors) {
+                Some(aware) => aware.joint_digest(&mut |_| {}),
+                None => detectors.detector_at(0).map_or(0, |one| digest_of(one)),
+            };
             return Status {
                 digest,
                 ..self.counts
@@ -134,6 +140,9 @@ impl<W: Write, X: Extension> Device<W, X> {
             status,
             begins_run,
         });
+        if let Some(aware) = self.aware(detectors) {
+            return self.send_parts(&|write| aware.saved_words(write));
+        }
         for channel in 0..rule.map_or(1, |rule| rule.channels()) {
             if let Some(detector) = detectors.detector_at(channel) {
                 self.send_parts(&|write| detector.saved_words(write));

@@ -58,7 +58,7 @@ impl Checker {
             } else {
                 self.status
             };
-            self.begin(checkpoint.hello.clone(), checkpoint.rule)?
+            self.begin(checkpoint.hello.clone(), checkpoint.rule, None)?
                 .is_blind = true;
             (self.status, self.was_restored) = (counted, begins_run);
         }

@@ -1,6 +1,6 @@
 //! A host's request for a new run, until its reply is whole.
 
-use evstat_core::stream::{CoincidenceConfig, Config};
+use evstat_core::stream::{AftershockModel, CoincidenceConfig, Config};
 use evstat_core::wire::{Hello, Message, Refusal, Source, Status};
 
 use crate::link::Mismatch;
@@ -12,6 +12,8 @@ pub struct Setup {
     pub config: Config,
     pub source: Source,
     pub rule: Option<CoincidenceConfig>,
+    /// For the aftershock-aware detector, which has no channels.
+    pub model: Option<AftershockModel>,
 }
 
 impl Setup {
@@ -20,11 +22,19 @@ impl Setup {
             config,
             source,
             rule: None,
+            model: None,
         }
     }
 
     pub fn message(self) -> Message {
         let Self { config, source, .. } = self;
+        if let Some(model) = self.model {
+            return Message::ConfigureAftershocks {
+                config,
+                source,
+                model,
+            };
+        }
         match self.rule {
             None => Message::Configure { config, source },
             Some(rule) => Message::ConfigureChannels {
@@ -44,6 +54,21 @@ impl Setup {
             .or_else(|| Mismatch::of_configs(&hello.config, &each.unwrap_or(self.config)))
             .or_else(|| Mismatch::of("source", hello.source, self.source))
     }
+
+    /// An instrument likewise keeps its own model.
+    pub(super) fn other_model(&self, model: Option<AftershockModel>) -> Option<Mismatch> {
+        if self.model.is_none() && self.source != Source::Host {
+            return None;
+        }
+        Mismatch::of("model", model, self.model)
+    }
+}
+
+/// What a device says of the run that it begins.
+pub struct Greeting {
+    pub hello: Hello,
+    pub rule: Option<CoincidenceConfig>,
+    pub model: Option<AftershockModel>,
 }
 
 /// Until it is answered, what arrives belongs to an earlier run.
@@ -66,7 +91,7 @@ impl Opening {
     }
 
     /// Gives the run once it has begun.
-    pub fn hear(&mut self, message: Message) -> Option<(Hello, Option<CoincidenceConfig>, Status)> {
+    pub fn hear(&mut self, message: Message) -> Option<(Greeting, Status)> {
         let status = match message {
             Message::Status(status) if status.answers == Some(self.frame) => status,
             Message::Digests { .. } => return None,
@@ -75,12 +100,16 @@ impl Opening {
                 return None;
             }
         };
-        match self.latest.take()? {
-            Message::Hello(hello) => return Some((hello, None, status)),
-            Message::ChannelsHello { hello, rule } => return Some((hello, Some(rule), status)),
-            Message::Refused(refusal) => self.refusal = Some(refusal),
-            _ => {}
-        }
-        None
+        let (hello, rule, model) = match self.latest.take()? {
+            Message::Hello(hello) => (hello, None, None),
+            Message::ChannelsHello { hello, rule } => (hello, Some(rule), None),
+            Message::AftershocksHello { hello, model } => (hello, None, Some(model)),
+            Message::Refused(refusal) => {
+                self.refusal = Some(refusal);
+                return None;
+            }
+            _ => return None,
+        };
+        Some((Greeting { hello, rule, model }, status))
     }
 }

@@ -6,7 +6,7 @@ use std::collections::BTreeMap;
 
 use anyhow::{Result, bail};
 use evstat_core::Error;
-use evstat_core::stream::CoincidenceConfig;
+use evstat_core::stream::{AftershockModel, CoincidenceConfig};
 use evstat_core::wire::{ChannelInput, Finding, Hello, Input, Request, Source, Status};
 
 use super::checkpoint::Checkpoint;
@@ -45,9 +45,13 @@ pub struct Run {
 }
 
 impl Run {
-    pub fn new(hello: &Hello, rule: Option<CoincidenceConfig>) -> Result<Self> {
+    pub fn new(
+        hello: &Hello,
+        rule: Option<CoincidenceConfig>,
+        model: Option<AftershockModel>,
+    ) -> Result<Self> {
         Ok(Self {
-            twin: Twin::new(hello, rule)?,
+            twin: Twin::new(hello, rule, model)?,
             arrangement: Arrangement::of(rule),
             has_own_inputs: hello.source != Source::Host,
             was_asked_for: false,
@@ -105,7 +109,7 @@ impl Run {
             states,
             ..
         } = checkpoint;
-        let mut next = Self::new(hello, *rule)?;
+        let mut next = Self::new(hello, *rule, None)?;
         let is_in_step = !self.is_blind && !self.has_diverged;
         let mismatch = match next.twin.restore(states, *status) {
             Err(Error::NewerCheckpoint) => {
@@ -192,7 +196,8 @@ impl Run {
         let count = count.min(self.inputs.len() as u64);
         outcome.compared += count;
         for input in self.inputs.drain(..count as usize) {
-            outcome.events += u64::from(matches!(input.input, Input::Event(_)));
+            outcome.events +=
+                u64::from(matches!(input.input, Input::Event(_) | Input::Quake { .. }));
             let number = self.twin.inputs();
             for finding in self.twin.take(input, outcome.trace.as_mut()) {
                 let pair = pairs.entry((number, key(&finding)));

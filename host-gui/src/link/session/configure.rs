@@ -25,7 +25,8 @@ impl Session<'_> {
         let Some(mut refusal) = self.propose(setup)? else {
             return Ok(());
         };
-        let may_be_old = setup.rule.is_none() && setup.config.rules != Rules::V1;
+        let may_be_old =
+            setup.rule.is_none() && setup.model.is_none() && setup.config.rules != Rules::V1;
         if refusal == Refusal::Unsupported && may_be_old {
             let (config, mut newer) =
                 (setup.config.rules(Rules::V1), newer_settings(&setup.config));
@@ -75,6 +76,14 @@ fn newer_settings(config: &Config) -> Vec<&'static str> {
 
 fn explain(refusal: Refusal, setup: Setup) -> String {
     match (refusal, setup.rule) {
+        (Refusal::Unsupported, _) if setup.model.is_some() => {
+            "the device has no aftershock-aware detector: leave out `against`, or build its \
+             firmware on the core's AftershockDetector"
+                .into()
+        }
+        (Refusal::OutOfStep, _) => {
+            "an earlier check has replaced the device's own model of aftershocks: restart it".into()
+        }
         (Refusal::Unsupported, Some(_)) => {
             "the device has no channels: check one of them alone, without `channels`, or build its \
              firmware on the core's Channels"

@@ -2,7 +2,9 @@
 
 use anyhow::{Result, anyhow, bail, ensure};
 use evstat_core::Error;
-use evstat_core::stream::{Coincidence, CoincidenceConfig, Detector};
+use evstat_core::stream::{
+    AftershockDetector, AftershockModel, Coincidence, CoincidenceConfig, Detector,
+};
 use evstat_core::wire::{ChannelInput, Detectors, Finding, Hello, Input};
 
 use evstat_analysis::watch::Trace;
@@ -12,6 +14,8 @@ const MOST_CHANNELS: usize = 1024;
 struct Bank<const N: usize> {
     detectors: Vec<Detector<N>>,
     coincidence: Option<Box<Coincidence<MOST_CHANNELS>>>,
+    /// It takes the place of the others.
+    aware: Option<Box<AftershockDetector<N>>>,
 }
 
 impl<const N: usize> Detectors<N, MOST_CHANNELS> for Bank<N> {
@@ -36,24 +40,40 @@ pub trait AnyBank: Send {
 
 impl<const N: usize> AnyBank for Bank<N> {
     fn take(&mut self, input: ChannelInput, found: &mut Vec<Finding>) -> Result<(), Error> {
-        self.apply(input, &mut |finding| found.push(finding))
+        let found = &mut |finding| found.push(finding);
+        match &mut self.aware {
+            Some(aware) => aware.apply(input, found),
+            None => self.apply(input, found),
+        }
     }
 
     fn trace(&self, input: Input, trace: &mut Trace) {
         match (input, &self.detectors[..], &self.coincidence) {
             // A figure has one clock.
             (Input::SetClock(_), ..) => *trace = Trace::default(),
-            (_, [detector], None) => drop(trace.apply(input, &mut detector.clone())),
+            (_, [detector], None) if self.aware.is_none() => {
+                drop(trace.apply(input, &mut detector.clone()))
+            }
             _ => {}
         }
     }
 
     fn digests(&mut self) -> (u32, Vec<u32>) {
         let mut each = Vec::new();
+        if let Some(aware) = &self.aware {
+            return (aware.digest(), each);
+        }
         (self.joint_digest(&mut |digest| each.push(digest)), each)
     }
 
     fn restore(&mut self, checkpoints: &[Vec<u8>]) -> Result<(), Error> {
+        // Only the state itself tells which kind of detector it is of.
+        if let ([state], None) = (checkpoints, &self.coincidence)
+            && state.starts_with(b"EVSA")
+        {
+            self.aware = Some(Box::new(AftershockDetector::restore(state)?));
+            return Ok(());
+        }
         let mut checkpoints = checkpoints.iter();
         let mut next = || checkpoints.next().ok_or(Error::CorruptCheckpoint);
         for detector in &mut self.detectors {
@@ -70,7 +90,11 @@ impl<const N: usize> AnyBank for Bank<N> {
     }
 }
 
-pub fn new(hello: &Hello, rule: Option<CoincidenceConfig>) -> Result<Box<dyn AnyBank>> {
+pub fn new(
+    hello: &Hello,
+    rule: Option<CoincidenceConfig>,
+    model: Option<AftershockModel>,
+) -> Result<Box<dyn AnyBank>> {
     let refused = |error| anyhow!("the device runs with impossible settings: {error}");
     let (capacity, channels) = (hello.hull_capacity, rule.map_or(1, |rule| rule.channels()));
     ensure!(
@@ -84,7 +108,9 @@ pub fn new(hello: &Hello, rule: Option<CoincidenceConfig>) -> Result<Box<dyn Any
             match capacity {
                 $($n => {
                     let detector = Detector::<$n>::new(hello.config).map_err(refused)?;
-                    Ok(Box::new(Bank { detectors: vec![detector; channels], coincidence }))
+                    let aware = model.map(|model| AftershockDetector::new(hello.config, model));
+                    let aware = aware.transpose().map_err(refused)?.map(Box::new);
+                    Ok(Box::new(Bank { detectors: vec![detector; channels], coincidence, aware }))
                 })*
                 _ => bail!(
                     "the device's detector has a capacity of {capacity}, which evstat cannot \
