@@ -13,6 +13,8 @@ from emulator import Emulator, emulate, varints
 MEAN_INSTRUCTIONS = {"m4": 350, "m0": 3000}
 # The worst event, a bin with a new rate, and a digest. The M0 has no budget for these.
 WORST_INSTRUCTIONS = {"m4": (25_000, 1_500, 15_000), "m0": (None, None, None)}
+AWARE_INSTRUCTIONS = {"m4": 30_000, "m0": None}
+AWARE_RAM = 1024
 DETECTOR_FLASH = 14 * 1024
 DETECTOR_RAM = 2 * 1024
 RAM = {"m4": 256 * 1024, "m0": 16 * 1024}
@@ -50,8 +52,9 @@ def panic_symbols(image: Path) -> list[str]:
 def detector_figures(board: str, images: Path) -> list[Figure]:
     alone = images / "examples/alone"
     with emulate(board, images / "examples/count", "-icount", "shift=7") as device:
-        words = struct.unpack("<11Q", device.read(88))
-    known, known_ticks, events, total, alarms, ram, *worst_ticks = words
+        words = struct.unpack("<14Q", device.read(112))
+    known, known_ticks, events, total, alarms, ram, *worst_ticks = words[:11]
+    aware_ram, aware_mean, aware_worst = words[11:]
     if alarms < 20:
         raise SystemExit("The detector missed changes, so the worst cases lack alarms.")
     per_tick = known / known_ticks
@@ -59,6 +62,7 @@ def detector_figures(board: str, images: Path) -> list[Figure]:
         ticks * per_tick for ticks in worst_ticks
     )
     an_event, a_bin, a_digest = WORST_INSTRUCTIONS[board]
+    a_quake = AWARE_INSTRUCTIONS[board]
     mean = total * per_tick / events
     return [
         ("Detector: flash", size(alone, "text", "rodata"), DETECTOR_FLASH),
@@ -70,6 +74,9 @@ def detector_figures(board: str, images: Path) -> list[Figure]:
         ("Worst event: drift", drift, an_event),
         ("set_rate and a bin, mean", new_rate, a_bin),
         ("Digest", digest, a_digest),
+        ("Aftershock-aware: more RAM", aware_ram, AWARE_RAM),
+        ("Aftershock-aware: mean event", aware_mean * per_tick, a_quake),
+        ("Aftershock-aware: worst event", aware_worst * per_tick, a_quake),
     ]
 
 

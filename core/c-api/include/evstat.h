@@ -21,6 +21,9 @@
 #define EVSTAT_UNNAMED
 #endif
 
+// A buffer of this many bytes holds a checkpoint of an `evstat_aftershocks`.
+#define EVSTAT_AFTERSHOCKS_CHECKPOINT_MAX_LEN 3072
+
 // The largest `max_changes`.
 #define EVSTAT_MAX_CHANGES 50
 
@@ -94,6 +97,12 @@
 // The latest instant is called `tick` from now on.
 #define EVSTAT_INPUT_SET_CLOCK 7
 
+// An earthquake of `magnitude` at `tick`, for an `evstat_aftershocks`.
+#define EVSTAT_INPUT_QUAKE 8
+
+// One that triggers aftershocks but is not counted, such as one from before the observation.
+#define EVSTAT_INPUT_HISTORY 9
+
 // The most bytes that one frame takes on the line.
 #define EVSTAT_MAX_FRAME_LEN 384
 
@@ -139,6 +148,171 @@
 // `EVSTAT_OK`, a positive value that the function names, or a negative `EVSTAT_ERROR_` code.
 typedef int32_t evstat_result;
 
+// Storage for a detector that alarms on a swarm or a quiescence, but not on ordinary aftershocks.
+// A call that fails leaves it as it was.
+typedef struct evstat_aftershocks {
+  uint64_t opaque[384];
+} evstat_aftershocks;
+
+// The settings of a detector. Set `false_alarm_every` or `threshold`; the rest may stay zero.
+typedef struct evstat_config {
+  // The mean number of live ticks between alarms while the rate is steady.
+  uint64_t false_alarm_every;
+  // The natural logarithm of the likelihood ratio that raises an alarm.
+  double threshold;
+  // An `EVSTAT_BASELINE_` value.
+  uint32_t baseline;
+  // An `EVSTAT_DIRECTION_` value: which changes raise an alarm.
+  uint32_t direction;
+  // For a known baseline: events a tick, from 1e-20 to 1e9.
+  double rate;
+  // For a tracking baseline: it looks back over half to all of this many live ticks.
+  uint64_t memory;
+  // The step of the clock that stamps the events, in ticks. Zero means 1.
+  uint64_t resolution;
+  // `EVSTAT_FLAG_` bits.
+  uint64_t flags;
+  EVSTAT_UNNAMED union {
+    struct {
+      // Ignore the events for this many ticks after each that counts: zero, or at least the
+      // resolution. Not for bins.
+      uint64_t hold_off;
+      // Seek no onset further back than this many ticks: zero for no limit, or at least the resolution.
+      uint64_t max_duration;
+      // The variance of a count over its mean, from 0.01 to 1e6. Zero means 1.
+      double dispersion;
+      // A change by a smaller factor raises no alarm: from 1 to 1e6. Zero means 1.
+      double min_ratio;
+    };
+    // The earlier name of this space.
+    uint64_t reserved[4];
+  };
+} evstat_config;
+
+// The rate mu + the sum over earlier events of K exp(alpha (M - M_ref)) / (t - t_i + c)^p, with
+// times in days, as `evstat fit` gives it.
+typedef struct evstat_aftershock_model {
+  // Background events a day, above zero.
+  double mu;
+  // The productivity at the reference magnitude, above zero.
+  double k;
+  // The days after which the decay sets in, above zero.
+  double c;
+  // How fast the productivity's natural logarithm grows with magnitude, from 0 to 10.
+  double alpha;
+  // The exponent of the decay, from 0.2 to 4.
+  double p;
+  // M_ref.
+  double reference_magnitude;
+  // The ticks in a day.
+  double ticks_per_day;
+  // Zero.
+  uint64_t reserved[3];
+} evstat_aftershock_model;
+
+// A change of rate.
+typedef struct evstat_alarm {
+  // The tick at which the evidence reached the threshold.
+  uint64_t time;
+  // The likeliest tick of the change: that of the last event or bin before it.
+  uint64_t onset;
+  // Events a live tick before the onset, or the known rate.
+  double rate_before;
+  // Events a live tick since the onset. It tends to overstate the change.
+  double rate_after;
+  // The natural logarithm of the likelihood ratio of this change to none.
+  double statistic;
+  // `EVSTAT_DIRECTION_UP` or `EVSTAT_DIRECTION_DOWN`.
+  uint32_t direction;
+  // Zero.
+  uint32_t reserved[5];
+} evstat_alarm;
+
+// A departure from what the background and the aftershocks explain.
+typedef struct evstat_aftershock_alarm {
+  // Both rates are means since the onset: of the events expected, and of those seen.
+  struct evstat_alarm alarm;
+  // The rate before the onset as a multiple of the model's: 1, unless it had changed before.
+  double multiple_before;
+  // The same since the onset.
+  double multiple_after;
+  // Zero.
+  uint64_t reserved[2];
+} evstat_aftershock_alarm;
+
+// One call on a detector, as frames carry it.
+typedef struct evstat_input {
+  // An `EVSTAT_INPUT_` value, which says what fields it uses.
+  uint32_t kind;
+  // Zero.
+  uint32_t reserved;
+  // When.
+  uint64_t tick;
+  // The end of dead time.
+  uint64_t until;
+  // The events in a bin.
+  uint64_t count;
+  EVSTAT_UNNAMED union {
+    struct {
+      // An earthquake's magnitude, or under the name `rate` a known rate in events a tick.
+      double magnitude;
+    };
+    // The earlier name of this space.
+    double rate;
+  };
+} evstat_input;
+
+// The counters and present estimates of a detector.
+typedef struct evstat_status {
+  // The events taken, singly or in bins.
+  uint64_t events;
+  // The alarms raised.
+  uint64_t alarms;
+  // The latest tick taken, or zero before the first.
+  uint64_t last_tick;
+  // How often the detector was full and dropped its oldest change time.
+  uint64_t hull_overflows;
+  // How many change times had their likelihood computed exactly.
+  uint64_t exact_evaluations;
+  // The baseline in events a tick: the known rate, or the one learned so far.
+  double rate;
+  // The statistic that now raises an alarm. Under a false-alarm interval, a rise in bins must
+  // exceed it by the logarithm of the rate ratio.
+  double threshold;
+  EVSTAT_UNNAMED union {
+    struct {
+      // 1 once a tick has been taken, else 0.
+      uint32_t started;
+      // 1 from an alarm until the rate returns or the change proves lasting, else 0.
+      uint32_t in_transient;
+      // The transients that have ended.
+      uint64_t transients;
+      // The events that the hold-off ignored.
+      uint64_t held_off;
+      // Zero.
+      uint64_t spare[2];
+    };
+    // The earlier name of this space.
+    struct { uint32_t before_reserved, reserved[9]; };
+  };
+} evstat_status;
+
+// A change after which the rate returned to its baseline.
+typedef struct evstat_transient {
+  // The likeliest tick of its start.
+  uint64_t onset;
+  // The likeliest tick of its end.
+  uint64_t end;
+  // The baseline, in events a live tick.
+  double rate_before;
+  // Events a live tick from its onset to its end.
+  double rate_during;
+  // `EVSTAT_DIRECTION_UP` or `EVSTAT_DIRECTION_DOWN`.
+  uint32_t direction;
+  // Zero.
+  uint32_t reserved[7];
+} evstat_transient;
+
 // The models to compare, and their prior. Set `max_changes`; the rest may stay zero.
 typedef struct evstat_changes_options {
   // The shape of each rate's gamma prior, from 0.001 to 1e6. Zero means 2.
@@ -177,41 +351,6 @@ typedef struct evstat_detector {
   uint64_t opaque[256];
 } evstat_detector;
 
-// The settings of a detector. Set `false_alarm_every` or `threshold`; the rest may stay zero.
-typedef struct evstat_config {
-  // The mean number of live ticks between alarms while the rate is steady.
-  uint64_t false_alarm_every;
-  // The natural logarithm of the likelihood ratio that raises an alarm.
-  double threshold;
-  // An `EVSTAT_BASELINE_` value.
-  uint32_t baseline;
-  // An `EVSTAT_DIRECTION_` value: which changes raise an alarm.
-  uint32_t direction;
-  // For a known baseline: events a tick, from 1e-20 to 1e9.
-  double rate;
-  // For a tracking baseline: it looks back over half to all of this many live ticks.
-  uint64_t memory;
-  // The step of the clock that stamps the events, in ticks. Zero means 1.
-  uint64_t resolution;
-  // `EVSTAT_FLAG_` bits.
-  uint64_t flags;
-  EVSTAT_UNNAMED union {
-    struct {
-      // Ignore the events for this many ticks after each that counts: zero, or at least the
-      // resolution. Not for bins.
-      uint64_t hold_off;
-      // Seek no onset further back than this many ticks: zero for no limit, or at least the resolution.
-      uint64_t max_duration;
-      // The variance of a count over its mean, from 0.01 to 1e6. Zero means 1.
-      double dispersion;
-      // A change by a smaller factor raises no alarm: from 1 to 1e6. Zero means 1.
-      double min_ratio;
-    };
-    // The earlier name of this space.
-    uint64_t reserved[4];
-  };
-} evstat_config;
-
 // A rule of k of n detectors in one band. The channel of a detector and a band, both from 0, is
 // `detector * bands + band`.
 typedef struct evstat_coincidence {
@@ -231,22 +370,6 @@ typedef struct evstat_coincidence {
   uint64_t reserved[4];
 } evstat_coincidence;
 
-// One call on a detector, as frames carry it.
-typedef struct evstat_input {
-  // An `EVSTAT_INPUT_` value, which says what fields it uses.
-  uint32_t kind;
-  // Zero.
-  uint32_t reserved;
-  // When.
-  uint64_t tick;
-  // The end of dead time.
-  uint64_t until;
-  // The events in a bin.
-  uint64_t count;
-  // Events a tick.
-  double rate;
-} evstat_input;
-
 // An input of one channel, or of all.
 typedef struct evstat_channel_input {
   // The channel, or `EVSTAT_ALL_CHANNELS`. Events and bins are for one, and a new clock for all.
@@ -254,40 +377,6 @@ typedef struct evstat_channel_input {
   // The call.
   struct evstat_input input;
 } evstat_channel_input;
-
-// A change of rate.
-typedef struct evstat_alarm {
-  // The tick at which the evidence reached the threshold.
-  uint64_t time;
-  // The likeliest tick of the change: that of the last event or bin before it.
-  uint64_t onset;
-  // Events a live tick before the onset, or the known rate.
-  double rate_before;
-  // Events a live tick since the onset. It tends to overstate the change.
-  double rate_after;
-  // The natural logarithm of the likelihood ratio of this change to none.
-  double statistic;
-  // `EVSTAT_DIRECTION_UP` or `EVSTAT_DIRECTION_DOWN`.
-  uint32_t direction;
-  // Zero.
-  uint32_t reserved[5];
-} evstat_alarm;
-
-// A change after which the rate returned to its baseline.
-typedef struct evstat_transient {
-  // The likeliest tick of its start.
-  uint64_t onset;
-  // The likeliest tick of its end.
-  uint64_t end;
-  // The baseline, in events a live tick.
-  double rate_before;
-  // Events a live tick from its onset to its end.
-  double rate_during;
-  // `EVSTAT_DIRECTION_UP` or `EVSTAT_DIRECTION_DOWN`.
-  uint32_t direction;
-  // Zero.
-  uint32_t reserved[7];
-} evstat_transient;
 
 // What an input brought about. Its kind says what fields it uses. Ignore a kind you do not know.
 typedef struct evstat_finding {
@@ -309,41 +398,6 @@ typedef struct evstat_finding {
 
 // Hears of a finding, which is valid only during the call. It must not use the objects that made it.
 typedef void (*evstat_found)(void *context, const struct evstat_finding *finding);
-
-// The counters and present estimates of a detector.
-typedef struct evstat_status {
-  // The events taken, singly or in bins.
-  uint64_t events;
-  // The alarms raised.
-  uint64_t alarms;
-  // The latest tick taken, or zero before the first.
-  uint64_t last_tick;
-  // How often the detector was full and dropped its oldest change time.
-  uint64_t hull_overflows;
-  // How many change times had their likelihood computed exactly.
-  uint64_t exact_evaluations;
-  // The baseline in events a tick: the known rate, or the one learned so far.
-  double rate;
-  // The statistic that now raises an alarm. Under a false-alarm interval, a rise in bins must
-  // exceed it by the logarithm of the rate ratio.
-  double threshold;
-  EVSTAT_UNNAMED union {
-    struct {
-      // 1 once a tick has been taken, else 0.
-      uint32_t started;
-      // 1 from an alarm until the rate returns or the change proves lasting, else 0.
-      uint32_t in_transient;
-      // The transients that have ended.
-      uint64_t transients;
-      // The events that the hold-off ignored.
-      uint64_t held_off;
-      // Zero.
-      uint64_t spare[2];
-    };
-    // The earlier name of this space.
-    struct { uint32_t before_reserved, reserved[9]; };
-  };
-} evstat_status;
 
 // Storage for a device, which makes firmware checkable by `evstat crosscheck` and `evstat watch`.
 typedef struct evstat_device {
@@ -616,9 +670,55 @@ typedef struct evstat_timer {
 // The rule of the coincidence is out of range.
 #define EVSTAT_ERROR_BAD_COINCIDENCE -26
 
+// The model of aftershocks is out of range, or a setting does not go with one.
+#define EVSTAT_ERROR_BAD_MODEL -27
+
+// An `evstat_aftershocks` needs a sound magnitude with each event, and no other detector takes one.
+#define EVSTAT_ERROR_BAD_MAGNITUDE -28
+
 #ifdef __cplusplus
 extern "C" {
 #endif // __cplusplus
+
+// Makes a detector that has seen nothing yet. The model is its baseline, so leave that setting
+// zero, and likewise `hold_off`, `max_duration` and `rules`.
+evstat_result evstat_aftershocks_init(struct evstat_aftershocks *detector,
+                                      const struct evstat_config *config,
+                                      const struct evstat_aftershock_model *model);
+
+// Takes one earthquake. It may fill `alarm` and return `EVSTAT_ALARM`.
+evstat_result evstat_aftershocks_event(struct evstat_aftershocks *detector,
+                                       uint64_t tick,
+                                       double magnitude,
+                                       struct evstat_aftershock_alarm *alarm);
+
+// Takes any input but a plain event, a bin or a rate. It may return `EVSTAT_ALARM`.
+evstat_result evstat_aftershocks_apply(struct evstat_aftershocks *detector,
+                                       const struct evstat_input *input,
+                                       struct evstat_aftershock_alarm *alarm);
+
+// Gives the counters. The rate is the model's now, times any multiple learned since an alarm.
+evstat_result evstat_aftershocks_status(const struct evstat_aftershocks *detector,
+                                        struct evstat_status *status);
+
+// If a transient has ended, this fills `transient` with the latest and returns `EVSTAT_FOUND`.
+evstat_result evstat_aftershocks_transient(const struct evstat_aftershocks *detector,
+                                           struct evstat_transient *transient);
+
+// Gives a checksum of the state, the same on every target.
+evstat_result evstat_aftershocks_digest(const struct evstat_aftershocks *detector,
+                                        uint32_t *digest);
+
+// As `evstat_detector_save`. `EVSTAT_AFTERSHOCKS_CHECKPOINT_MAX_LEN` is always enough `capacity`.
+evstat_result evstat_aftershocks_save(const struct evstat_aftershocks *detector,
+                                      uint8_t *bytes,
+                                      size_t capacity,
+                                      size_t *len);
+
+// As `evstat_detector_restore`. The checkpoint holds the model too.
+evstat_result evstat_aftershocks_restore(struct evstat_aftershocks *detector,
+                                         const uint8_t *bytes,
+                                         size_t len);
 
 // How many doubles of scratch serve `evstat_changes_evidence` for any times and prior.
 size_t evstat_changes_scratch_len(size_t events, uint32_t max_changes);
@@ -742,6 +842,11 @@ evstat_result evstat_device_start(struct evstat_device *device,
 evstat_result evstat_device_start_channels(struct evstat_device *device,
                                            struct evstat_channels *channels,
                                            const struct evstat_device_options *options);
+
+// Does the same for an aftershock-aware detector.
+evstat_result evstat_device_start_aftershocks(struct evstat_device *device,
+                                              struct evstat_aftershocks *detector,
+                                              const struct evstat_device_options *options);
 
 // Takes bytes from the host, and replies to each frame that they end.
 evstat_result evstat_device_receive(struct evstat_device *device, const uint8_t *bytes, size_t len);

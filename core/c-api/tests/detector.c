@@ -139,7 +139,7 @@ int main(void) {
     alarms_have_the_closed_form();
     a_checkpoint_carries_on();
     timers_wrap();
-    for (evstat_result result = EVSTAT_ERROR_BAD_COINCIDENCE; result <= EVSTAT_FOUND; result++) {
+    for (evstat_result result = EVSTAT_ERROR_BAD_MAGNITUDE; result <= EVSTAT_FOUND; result++) {
         EXPECT(strcmp(evstat_result_text(result), evstat_result_text(INT32_MIN)) != 0);
     }
     return failures != 0;

@@ -10,7 +10,9 @@ mod board;
 use core::hint::black_box;
 
 use cortex_m::peripheral::{SCB, SYST, syst::SystClkSource};
-use evstat_core::stream::{Baseline, Config, Detector, Threshold};
+use evstat_core::stream::{
+    AftershockDetector, AftershockModel, Baseline, Config, Detector, Threshold,
+};
 use rand_core::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro128PlusPlus;
 
@@ -18,6 +20,7 @@ const SYSTICK_MASK: u32 = (1 << 24) - 1;
 const CALIBRATION_TURNS: u32 = 100_000;
 /// The length of each simulated stream.
 const EVENTS: u32 = 100_000;
+const QUAKES: u32 = 5000;
 const BINS: u32 = 2000;
 /// A microsecond clock, and one false alarm a day.
 const CONFIG: Config = Config::new(Threshold::FalseAlarmEvery(86_400_000_000));
@@ -39,7 +42,7 @@ fn main() -> ! {
     }
 }
 
-fn count() -> Option<[u64; 11]> {
+fn count() -> Option<[u64; 14]> {
     let calibration = time(|| two_instructions_times(CALIBRATION_TURNS));
     let steady = stream(|_| 1.0)?;
     let bursts = stream(|index| match index % 10_000 {
@@ -50,6 +53,7 @@ fn count() -> Option<[u64; 11]> {
         _ => 1.0,
     })?;
     let drift = stream(|index| 1.0 + 0.3 * libm::sinf(index as f32 / 15_000.0))?;
+    let aware = aftershocks()?;
     Some([
         2 * u64::from(CALIBRATION_TURNS),
         calibration,
@@ -62,6 +66,9 @@ fn count() -> Option<[u64; 11]> {
         drift.worst,
         modelled_background()? / u64::from(BINS),
         digest()?,
+        (size_of::<AftershockDetector>() - size_of::<Detector>()) as u64,
+        aware.total / u64::from(QUAKES),
+        aware.worst,
     ])
 }
 
@@ -94,6 +101,35 @@ fn stream(rate: fn(u32) -> f32) -> Option<Cost> {
 #[inline(never)]
 fn take(detector: &mut Detector, tick: u64) {
     black_box(&detector.event(tick));
+}
+
+/// Earthquakes of Southern California's model, each after a wait drawn at the present rate.
+#[inline(never)]
+fn aftershocks() -> Option<Cost> {
+    const DAY: u64 = 86_400_000;
+    let model = AftershockModel {
+        mu: 0.18,
+        k: 0.021,
+        c: 0.008,
+        alpha: 1.6,
+        p: 1.1,
+        reference_magnitude: 3.0,
+        ticks_per_day: DAY as f64,
+    };
+    let config = Config::new(Threshold::FalseAlarmEvery(36_500 * DAY));
+    let mut detector: AftershockDetector =
+        AftershockDetector::new(black_box(config), black_box(model)).ok()?;
+    let mut random = Xoshiro128PlusPlus::seed_from_u64(0);
+    let (mut cost, mut tick) = (Cost::default(), 0);
+    for index in 0..QUAKES {
+        // A swarm now and then, so that the worst case has alarms.
+        let factor = if index % 1000 < 970 { 1.0 } else { 20.0 };
+        tick += (f64::from(exponential(&mut random)) / (factor * detector.expected_rate())) as u64;
+        let magnitude = black_box(3.0 + f64::from(exponential(&mut random)) / 2.3);
+        let one = time(|| _ = black_box(&black_box(&mut detector).event(tick, magnitude)));
+        (cost.total, cost.worst) = (cost.total + one, cost.worst.max(one));
+    }
+    (detector.status().alarms > 0).then_some(cost)
 }
 
 /// Bins of 16 ms and about 8 counts, each with a rate of its own.

@@ -14,7 +14,7 @@ use super::{
 use crate::Error;
 use crate::error::{require, rules};
 use intensity::Intensity;
-pub(super) use intensity::TERMS;
+pub(super) use intensity::{Pending, TERMS};
 use marks::{Mark, Marks, held};
 pub use model::AftershockModel;
 
@@ -298,6 +298,7 @@ impl<const N: usize> AftershockDetector<N> {
         call: impl FnOnce(&mut Detector<N>) -> Result<Option<Alarm>, Error>,
     ) -> Result<Option<AftershockAlarm>, Error> {
         let (before, now) = (held(&self.detector), Mark::at(self.last_tick));
+        let earlier = self.detector.last_tick;
         let alarm = call(&mut self.detector)?.map(|found| {
             let onset = self.marks.find(&before, found.onset).unwrap_or(now);
             let span = (found.time - found.onset).max(self.detector.config.resolution);
@@ -314,7 +315,8 @@ impl<const N: usize> AftershockDetector<N> {
                 multiple_after: found.rate_after * UNIT as f64,
             }
         });
-        self.marks.follow(&before, &held(&self.detector), now.tick);
+        self.marks
+            .follow(&before, &held(&self.detector), earlier, now.tick);
         Ok(alarm)
     }
 

@@ -231,10 +231,10 @@ impl Checker {
         match (frame.message, &mut self.run) {
             (Message::Hello(hello), _) => drop(self.begin(hello, None, None)?),
             (Message::ChannelsHello { hello, rule }, _) => {
-                drop(self.begin(hello, Some(rule), None)?)
+                self.begin(hello, Some(rule), None)?;
             }
             (Message::AftershocksHello { hello, model }, _) => {
-                drop(self.begin(hello, None, Some(model))?)
+                self.begin(hello, None, Some(model))?;
             }
             (Message::Status(status), _) => self.settle(status),
             (

@@ -1,5 +1,5 @@
 use evstat_core::Error;
-use evstat_core::stream::{Alarm, Detector, Transient};
+use evstat_core::stream::{Alarm, Detector, Status, Transient};
 
 use crate::config::{direction_from_core, direction_to_core, evstat_config};
 use crate::error::*;
@@ -96,6 +96,25 @@ pub struct evstat_status {
     pub held_off: u64,
     /// Zero.
     pub spare: [u64; 2],
+}
+
+impl evstat_status {
+    pub(crate) fn from_core(status: Status) -> Self {
+        Self {
+            events: status.events,
+            alarms: status.alarms,
+            last_tick: status.last_tick.unwrap_or(0),
+            hull_overflows: status.hull_overflows,
+            exact_evaluations: status.exact_evaluations,
+            rate: status.rate,
+            threshold: status.threshold,
+            started: status.last_tick.is_some().into(),
+            in_transient: status.in_transient.into(),
+            transients: status.transients,
+            held_off: status.held_off,
+            spare: [0; 2],
+        }
+    }
 }
 
 /// A change after which the rate returned to its baseline.
@@ -318,23 +337,7 @@ pub unsafe extern "C" fn evstat_detector_status(
     detector: *const evstat_detector,
     status: *mut evstat_status,
 ) -> evstat_result {
-    let convert = |detector: &Detector| {
-        let status = detector.status();
-        evstat_status {
-            events: status.events,
-            alarms: status.alarms,
-            last_tick: status.last_tick.unwrap_or(0),
-            hull_overflows: status.hull_overflows,
-            exact_evaluations: status.exact_evaluations,
-            rate: status.rate,
-            threshold: status.threshold,
-            started: status.last_tick.is_some().into(),
-            in_transient: status.in_transient.into(),
-            transients: status.transients,
-            held_off: status.held_off,
-            spare: [0; 2],
-        }
-    };
+    let convert = |detector: &Detector| evstat_status::from_core(detector.status());
     unsafe { read(detector, status, convert) }
 }
 
@@ -399,9 +402,8 @@ pub unsafe extern "C" fn evstat_detector_restore(
     bytes: *const u8,
     len: usize,
 ) -> evstat_result {
-    flatten(|| match Detector::restore(unsafe { array(bytes, len) }?) {
-        Ok(restored) => unsafe { Storage::init(detector, restored) },
-        Err(Error::BadSetting(_)) => Err(EVSTAT_ERROR_OTHER_CAPACITY),
-        Err(error) => Err(code(error)),
+    flatten(|| unsafe {
+        let restored = Detector::restore(array(bytes, len)?);
+        Storage::init(detector, restored.map_err(restore_code)?)
     })
 }

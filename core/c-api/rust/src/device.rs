@@ -6,12 +6,13 @@ use core::ffi::{c_char, c_void};
 use evstat_core::stream::DEFAULT_CAPACITY;
 use evstat_core::wire::{self, ChannelInput, Detectors, Input, Source};
 
+use crate::aftershocks::{aftershocks_code, evstat_aftershocks};
 use crate::channels::{
     EVSTAT_MAX_CHANNELS, checked, evstat_channel_input, evstat_channels, evstat_found, tell,
 };
 use crate::detector::{detector_code, evstat_detector};
 use crate::error::*;
-use crate::input::evstat_input;
+use crate::input::{evstat_input, has_magnitude};
 use crate::link::{EVSTAT_SOURCE_HOST, EVSTAT_SOURCE_SENSOR, board_name, evstat_write};
 use crate::memory::{self, Storage, array, output, unused};
 
@@ -105,10 +106,15 @@ where
         Call::Receive(bytes) => device.protocol.receive(detectors, bytes),
         Call::Feed(inputs) => {
             let found = |finding| unsafe { tell(found, context, finding) };
-            let mut has_bin = false;
-            let inputs =
-                inputs.inspect(|each| has_bin |= matches!(each.input, Input::Counts { .. }));
+            let (mut has_bin, mut has_quake) = (false, detectors.aftershocks_mut().is_some());
+            let inputs = inputs.inspect(|each| {
+                has_bin |= matches!(each.input, Input::Counts { .. });
+                has_quake |= has_magnitude(each.input);
+            });
             if let Err(error) = device.protocol.feed(detectors, inputs, found) {
+                if has_quake {
+                    return Err(aftershocks_code(error));
+                }
                 let holds_off =
                     (detectors.detector_at(0)).is_some_and(|one| one.config().hold_off > 0);
                 return Err(detector_code(error, has_bin && holds_off));
@@ -184,6 +190,16 @@ pub unsafe extern "C" fn evstat_device_start_channels(
     options: *const evstat_device_options,
 ) -> evstat_result {
     flatten(|| unsafe { start::<_, EVSTAT_MAX_CHANNELS>(device, channels, options) })
+}
+
+/// Does the same for an aftershock-aware detector.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn evstat_device_start_aftershocks(
+    device: *mut evstat_device,
+    detector: *mut evstat_aftershocks,
+    options: *const evstat_device_options,
+) -> evstat_result {
+    flatten(|| unsafe { start::<_, 0>(device, detector, options) })
 }
 
 /// Takes bytes from the host, and replies to each frame that they end.

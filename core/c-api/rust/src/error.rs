@@ -70,6 +70,10 @@ pub const EVSTAT_ERROR_UNKNOWN_CHANNEL: evstat_result = -24;
 pub const EVSTAT_ERROR_BINS_WITH_HOLD_OFF: evstat_result = -25;
 /// The rule of the coincidence is out of range.
 pub const EVSTAT_ERROR_BAD_COINCIDENCE: evstat_result = -26;
+/// The model of aftershocks is out of range, or a setting does not go with one.
+pub const EVSTAT_ERROR_BAD_MODEL: evstat_result = -27;
+/// An `evstat_aftershocks` needs a sound magnitude with each event, and no other detector takes one.
+pub const EVSTAT_ERROR_BAD_MAGNITUDE: evstat_result = -28;
 
 /// A phrase for any result. It is never null, and stays valid.
 #[unsafe(no_mangle)]
@@ -124,6 +128,14 @@ pub extern "C" fn evstat_result_text(result: evstat_result) -> *const c_char {
                  and has a window shorter than false_alarm_every"
         }
         EVSTAT_ERROR_BINS_WITH_HOLD_OFF => c"a hold-off needs single events: give none with bins",
+        EVSTAT_ERROR_BAD_MODEL => {
+            c"the model is out of range, or comes with a baseline, hold_off, max_duration or old \
+                 rules: the header gives the ranges"
+        }
+        EVSTAT_ERROR_BAD_MAGNITUDE => {
+            c"an evstat_aftershocks takes events with a magnitude within 20 of the reference, \
+                 and other detectors take no magnitudes"
+        }
         _ => c"unknown result",
     };
     text.as_ptr()
@@ -135,6 +147,14 @@ pub type Outcome<T = evstat_result> = Result<T, evstat_result>;
 #[inline(always)]
 pub fn flatten(body: impl FnOnce() -> Outcome) -> evstat_result {
     body().unwrap_or_else(|code| code)
+}
+
+/// The only setting that a checkpoint can contradict is the capacity.
+pub fn restore_code(error: Error) -> evstat_result {
+    match error {
+        Error::BadSetting(_) => EVSTAT_ERROR_OTHER_CAPACITY,
+        other => code(other),
+    }
 }
 
 pub fn code(error: Error) -> evstat_result {

@@ -1,6 +1,7 @@
 use evstat_core::Error;
 use evstat_core::wire::Input;
 
+use crate::aftershocks::aftershocks_code;
 use crate::detector::{detector_code, evstat_alarm, evstat_detector, feed};
 use crate::error::*;
 use crate::memory::{self, unused};
@@ -19,6 +20,10 @@ pub const EVSTAT_INPUT_START: u32 = 4;
 pub const EVSTAT_INPUT_SET_RATE: u32 = 5;
 /// The latest instant is called `tick` from now on.
 pub const EVSTAT_INPUT_SET_CLOCK: u32 = 7;
+/// An earthquake of `magnitude` at `tick`, for an `evstat_aftershocks`.
+pub const EVSTAT_INPUT_QUAKE: u32 = 8;
+/// One that triggers aftershocks but is not counted, such as one from before the observation.
+pub const EVSTAT_INPUT_HISTORY: u32 = 9;
 
 /// One call on a detector, as frames carry it.
 #[repr(C)]
@@ -34,8 +39,9 @@ pub struct evstat_input {
     pub until: u64,
     /// The events in a bin.
     pub count: u64,
-    /// Events a tick.
-    pub rate: f64,
+    /// overlays: double rate;
+    /// An earthquake's magnitude, or under the name `rate` a known rate in events a tick.
+    pub magnitude: f64,
 }
 
 impl evstat_input {
@@ -45,7 +51,7 @@ impl evstat_input {
             tick,
             until,
             count,
-            rate,
+            magnitude,
             ..
         } = *self;
         Ok(match self.kind {
@@ -57,7 +63,9 @@ impl evstat_input {
                 to: until,
             },
             EVSTAT_INPUT_START => Input::Start(tick),
-            EVSTAT_INPUT_SET_RATE => Input::SetRate(rate),
+            EVSTAT_INPUT_SET_RATE => Input::SetRate(magnitude),
+            EVSTAT_INPUT_QUAKE => Input::Quake { tick, magnitude },
+            EVSTAT_INPUT_HISTORY => Input::History { tick, magnitude },
             EVSTAT_INPUT_SET_CLOCK => Input::SetClock(tick),
             _ => return Err(EVSTAT_ERROR_BAD_SETTING),
         })
@@ -82,10 +90,18 @@ impl evstat_input {
             },
             Input::Start(tick) => at(EVSTAT_INPUT_START, tick),
             Input::SetRate(rate) => Self {
-                rate,
+                magnitude: rate,
                 ..at(EVSTAT_INPUT_SET_RATE, 0)
             },
             Input::SetClock(tick) => at(EVSTAT_INPUT_SET_CLOCK, tick),
+            Input::Quake { tick, magnitude } => Self {
+                magnitude,
+                ..at(EVSTAT_INPUT_QUAKE, tick)
+            },
+            Input::History { tick, magnitude } => Self {
+                magnitude,
+                ..at(EVSTAT_INPUT_HISTORY, tick)
+            },
             _ => return None,
         })
     }
@@ -93,7 +109,14 @@ impl evstat_input {
 
 /// The code for an input that a detector or the channels refused.
 pub fn input_code(error: Error, input: Input) -> evstat_result {
-    detector_code(error, matches!(input, Input::Counts { .. }))
+    match has_magnitude(input) {
+        true => aftershocks_code(error),
+        false => detector_code(error, matches!(input, Input::Counts { .. })),
+    }
+}
+
+pub fn has_magnitude(input: Input) -> bool {
+    matches!(input, Input::Quake { .. } | Input::History { .. })
 }
 
 /// Makes the call that `input` stands for. It may return `EVSTAT_ALARM`.

@@ -11,6 +11,7 @@
 #![no_std]
 #![allow(non_camel_case_types, clippy::missing_safety_doc)]
 
+mod aftershocks;
 mod changes;
 mod channels;
 mod config;

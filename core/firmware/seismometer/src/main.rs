@@ -1,5 +1,5 @@
-//! A seismometer node that reports swarms of earthquakes: samples, picker, detector, wire.
-//! `docs/instruments.md` is the guide.
+//! A seismometer node that reports swarms of earthquakes, but not ordinary aftershocks: samples,
+//! picker, detector, wire. `docs/instruments.md` is the guide.
 #![no_std]
 #![no_main]
 
@@ -13,7 +13,9 @@ use defmt::unwrap;
 use defmt_rtt as _;
 use embassy_executor::Spawner;
 use embassy_sync::{blocking_mutex::raw::CriticalSectionRawMutex, channel::Channel};
-use evstat_core::stream::{Config, Detector, Direction, Pick, Picker, PickerConfig, Threshold};
+use evstat_core::stream::{
+    AftershockDetector, AftershockModel, Config, Direction, Pick, Picker, PickerConfig, Threshold,
+};
 use evstat_core::wire::{Device, Input};
 
 /// Samples a second. A sample's number is its tick.
@@ -24,6 +26,18 @@ const PICKER: PickerConfig = PickerConfig::new(RATE, 30 * RATE, 4.0, 1.5)
     .high_pass(1.0, RATE as f64, 2)
     .remove_offset(true);
 const DETECTOR: Config = Config::new(Threshold::FalseAlarmEvery(MONTH)).direction(Direction::Up);
+/// What is ordinary here. `evstat fit` gives it from a catalog of the node's picks.
+const MODEL: AftershockModel = AftershockModel {
+    mu: 144.0,
+    k: 0.008,
+    c: 0.01,
+    alpha: 1.84,
+    p: 1.5,
+    reference_magnitude: 1.0,
+    ticks_per_day: 86_400.0 * RATE as f64,
+};
+/// The peak of an earthquake of magnitude 1, about 30 times the noise.
+const COUNTS_AT_MAGNITUDE_1: f64 = 3000.0;
 
 static SAMPLES: Channel<CriticalSectionRawMutex, i32, 64> = Channel::new();
 
@@ -39,30 +53,45 @@ async fn digitizer() {
 async fn main(spawner: Spawner) {
     spawner.spawn(unwrap!(digitizer()));
     let mut picker = unwrap!(Picker::new(PICKER));
-    let mut detector: Detector = unwrap!(Detector::new(DETECTOR));
+    let mut detector: AftershockDetector = unwrap!(AftershockDetector::new(DETECTOR, MODEL));
     let mut device = Device::new(uart::Uart::start(), "seismometer", RATE).checkpoint_every(100);
     device.start(&mut detector);
 
-    let mut picked = 0;
+    let (mut picked, mut at_rest, mut peak) = (0, 0, 0);
     for tick in 0.. {
         let sample = SAMPLES.receive().await;
         let Ok(()) = device.poll(&mut detector);
-        let input = match unwrap!(picker.sample(tick, sample.into())) {
+        let inputs: &[Input] = match unwrap!(picker.sample(tick, sample.into())) {
             Some(Pick::On(tick)) => {
-                picked = tick;
-                Input::Event(tick)
+                (picked, peak) = (tick, sample.abs_diff(at_rest));
+                continue;
             }
-            // No other earthquake could be picked meanwhile.
-            Some(Pick::Off(to)) => Input::DeadTime { from: picked, to },
-            None if tick % (60 * RATE as u64) == 0 && !picker.is_picking() => Input::Advance(tick),
-            None => continue,
+            // Only now is its size known. No other earthquake could be picked meanwhile.
+            Some(Pick::Off(to)) => &[
+                Input::Quake {
+                    tick: picked,
+                    magnitude: magnitude(peak),
+                },
+                Input::DeadTime { from: picked, to },
+            ],
+            None if picker.is_picking() => {
+                peak = peak.max(sample.abs_diff(at_rest));
+                continue;
+            }
+            None if tick % (60 * RATE as u64) == 0 => &[Input::Advance(tick)],
+            None => {
+                at_rest = sample;
+                continue;
+            }
         };
-        unwrap!(
-            device.feed(&mut detector, [input], |finding| defmt::println!(
-                "{}", finding
-            ))
-        );
+        let log = |finding| defmt::println!("{}", finding);
+        unwrap!(device.feed(&mut detector, inputs.iter().copied(), log));
     }
+}
+
+/// A local magnitude, for sources that are all about as far away.
+fn magnitude(peak: u32) -> f64 {
+    1.0 + libm::log10(f64::from(peak.max(1)) / COUNTS_AT_MAGNITUDE_1)
 }
 
 #[panic_handler]

@@ -3,8 +3,11 @@
 //! (1 + x)^-p is the integral over u of exp(p u - e^u (1 + x)) / Gamma(p), and the trapezoid rule
 //! makes that a sum of exponentials. Each decays three times as fast as the one before, so the
 //! decay of all follows from one `expm1`, by cubing.
+//!
+//! The sum is good to about 1e-3, so it is defined in single precision, which a Cortex-M4F has in
+//! hardware. Its operations are IEEE's, and give the same bits everywhere.
 
-use libm::{exp, expm1, log, pow};
+use libm::{exp, expm1f, log, pow};
 
 use super::AftershockModel;
 use crate::Error;
@@ -16,10 +19,41 @@ const LN_3: f64 = 1.098_612_288_668_109_8;
 /// The slowest decay rate, times c. The fastest is 6.
 const SLOWEST: f64 = 6.0 / 3u64.pow(TERMS as u32 - 1) as f64;
 
+/// Fewer pending events count as none, which keeps subnormal numbers out. More would overflow.
+const LEAST: f32 = 1e-20;
+const MOST: f32 = 1e25;
+
+/// A compensated sum (Knuth's two-sum), or a slow term would not decay in short steps.
+#[derive(Clone, Copy, Debug, Default)]
+pub(in crate::stream) struct Pending {
+    events: f32,
+    error: f32,
+}
+
+impl Pending {
+    fn add(&mut self, events: f32) {
+        let term = events + self.error;
+        let sum = self.events + term;
+        let taken = sum - self.events;
+        self.error = (self.events - (sum - taken)) + (term - taken);
+        self.events = sum;
+    }
+
+    pub fn to_word(self) -> u64 {
+        u64::from(self.events.to_bits()) | u64::from(self.error.to_bits()) << 32
+    }
+
+    pub fn of_word(word: u64) -> Option<Self> {
+        let [events, error] = [word as u32, (word >> 32) as u32].map(f32::from_bits);
+        ((0.0..=4.0 * MOST).contains(&events) && error.abs() <= events)
+            .then_some(Self { events, error })
+    }
+}
+
 #[derive(Clone, Debug)]
 pub(in crate::stream) struct Intensity {
     /// The direct aftershocks that each term has yet to bring, the slowest first.
-    pub pending: [f64; TERMS],
+    pub pending: [Pending; TERMS],
     /// What an event of the reference magnitude adds to them.
     shares: [f32; TERMS],
     /// Events a tick.
@@ -44,16 +78,19 @@ impl Intensity {
             rules::PRODUCTIVITY_TOO_LARGE,
         )?;
         Ok(Self {
-            pending: [0.0; TERMS],
+            pending: [Pending::default(); TERMS],
             shares,
             background: model.mu / model.ticks_per_day,
             slowest: SLOWEST / (c * model.ticks_per_day),
         })
     }
 
-    pub fn trigger(&mut self, productivity: f64) {
+    pub fn trigger(&mut self, productivity: f32) {
         for (pending, &share) in self.pending.iter_mut().zip(&self.shares) {
-            *pending += productivity * f64::from(share);
+            if pending.events < MOST {
+                let events = productivity * share;
+                pending.add(if events < MOST { events } else { MOST });
+            }
         }
     }
 
@@ -62,49 +99,37 @@ impl Intensity {
         if ticks == 0 {
             return 0.0;
         }
-        let mut expected = self.background * ticks as f64;
-        let mut spent = -expm1(-self.slowest * ticks as f64);
+        let (ticks, mut triggered) = (ticks as f64, 0.0);
+        let mut spent = -expm1f(-(self.slowest * ticks) as f32);
         for pending in &mut self.pending {
-            // Positive numbers order as their bits do. The cut also keeps subnormals out.
-            if spent.to_bits() > (1.0 - 1e-12f64).to_bits()
-                || pending.to_bits() < 1e-200f64.to_bits()
-            {
-                expected += core::mem::take(pending);
+            if spent > 1.0 - 1e-6 || pending.events < LEAST {
+                triggered += core::mem::take(pending).events;
             } else {
-                let due = *pending * spent;
-                *pending -= due;
-                expected += due;
+                let due = pending.events * spent;
+                pending.add(-due);
+                triggered += due;
             }
             // 1 - (1 - spent)^3, in a form that keeps the precision of a small share.
             spent *= 3.0 + spent * (spent - 3.0);
         }
-        expected
+        self.background * ticks + f64::from(triggered)
     }
 
     /// Events a tick, now.
     pub fn rate(&self) -> f64 {
-        self.background + self.slowest * by_rate(&self.pending)
+        let by_rate = (self.pending.iter().rev()).fold(0.0, |sum, term| 3.0 * sum + term.events);
+        self.background + self.slowest * f64::from(by_rate)
     }
 
     /// An upper bound on the events expected in the next `ticks`: close for a time far shorter
     /// than c, and within 1.6 times for any.
     pub fn at_most(&self, ticks: u64) -> f64 {
-        let decay = self.slowest * ticks as f64;
-        let (mut slow, mut reach) = (TERMS, decay * (6.0 / SLOWEST));
-        let mut spent = 0.0;
-        while let Some(pending) = self
-            .pending
-            .get(slow.wrapping_sub(1))
-            .filter(|_| reach > 1.0)
-        {
-            (spent, slow, reach) = (spent + pending, slow - 1, reach * (1.0 / 3.0));
+        let (ticks, mut triggered) = (ticks as f64, 0.0);
+        let mut decay = (self.slowest * ticks) as f32;
+        for pending in &self.pending {
+            triggered += pending.events * if decay < 1.0 { decay } else { 1.0 };
+            decay *= 3.0;
         }
-        let slow = self.pending.get(..slow).unwrap_or_default();
-        self.background * ticks as f64 + spent + decay * by_rate(slow)
+        self.background * ticks + f64::from(triggered)
     }
-}
-
-/// The sum of the terms, each times its decay rate over the slowest.
-fn by_rate(pending: &[f64]) -> f64 {
-    (pending.iter().rev()).fold(0.0, |sum, pending| 3.0 * sum + pending)
 }

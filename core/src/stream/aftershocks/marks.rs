@@ -18,6 +18,17 @@ impl<T: Copy, const N: usize> Slots<T, N> {
         }
     }
 
+    /// Those of the rises, of the falls, or the rest.
+    fn part(&self, part: usize) -> &[T] {
+        self.hulls.get(part).map_or(&self.ends, |hull| &hull[..])
+    }
+
+    fn part_mut(&mut self, part: usize) -> &mut [T] {
+        self.hulls
+            .get_mut(part)
+            .map_or(&mut self.ends, |hull| &mut hull[..])
+    }
+
     pub fn iter(&self) -> impl Iterator<Item = &T> {
         self.hulls.as_flattened().iter().chain(&self.ends)
     }
@@ -77,24 +88,38 @@ impl<const N: usize> Marks<N> {
     };
 
     pub(super) fn find(&self, held: &Slots<u64, N>, rescaled: u64) -> Option<Mark> {
-        let slot = held.iter().position(|&tick| tick == rescaled)?;
-        Some(Mark {
-            tick: *self.ticks.iter().nth(slot)?,
-            dead: *self.dead.iter().nth(slot)?,
+        (0..3).find_map(|part| {
+            let slot = held.part(part).iter().position(|&tick| tick == rescaled)?;
+            Some(Mark {
+                tick: *self.ticks.part(part).get(slot)?,
+                dead: *self.dead.part(part).get(slot)?,
+            })
         })
     }
 
-    /// Follows a call at the real tick `now`, which changed what the detector holds.
-    pub(super) fn follow(&mut self, before: &Slots<u64, N>, after: &Slots<u64, N>, now: u64) {
+    /// Follows a call at the real tick `now`, which changed what the detector holds. Any rescaled
+    /// tick beyond `earlier` is of this call.
+    pub(super) fn follow(
+        &mut self,
+        before: &Slots<u64, N>,
+        after: &Slots<u64, N>,
+        earlier: u64,
+        now: u64,
+    ) {
         let old = self.clone();
-        let marks = self.ticks.iter_mut().zip(self.dead.iter_mut());
-        for ((tick, dead), (was, &is)) in marks.zip(before.iter().zip(after.iter())) {
-            if is != *was {
-                let mark = match is {
-                    0 => Mark::at(0),
-                    _ => old.find(before, is).unwrap_or(Mark::at(now)),
-                };
-                (*tick, *dead) = (mark.tick, mark.dead);
+        for part in 0..3 {
+            let (ticks, dead) = (self.ticks.part_mut(part), self.dead.part_mut(part));
+            for (slot, (&was, &is)) in before.part(part).iter().zip(after.part(part)).enumerate() {
+                if is != was
+                    && let Some((tick, dead)) = ticks.get_mut(slot).zip(dead.get_mut(slot))
+                {
+                    let mark = match is {
+                        0 => Mark::at(0),
+                        _ if is > earlier => Mark::at(now),
+                        _ => old.find(before, is).unwrap_or(Mark::at(now)),
+                    };
+                    (*tick, *dead) = (mark.tick, mark.dead);
+                }
             }
         }
     }

@@ -56,9 +56,10 @@ impl AftershockModel {
     }
 
     /// An event's aftershocks over those of one at the reference magnitude.
-    pub(super) fn productivity(&self, magnitude: f64) -> Result<f64, Error> {
+    pub(super) fn productivity(&self, magnitude: f64) -> Result<f32, Error> {
         let excess = magnitude - self.reference_magnitude;
         require(excess.abs() <= 20.0, rules::ETAS_EVENTS)?;
-        Ok(libm::exp(self.alpha * excess))
+        // Kept finite, as zero times infinity would be NaN.
+        Ok(libm::expf(((self.alpha * excess) as f32).min(80.0)))
     }
 }

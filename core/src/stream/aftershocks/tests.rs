@@ -122,6 +122,22 @@ fn the_intensity_has_a_direct_twin() {
 }
 
 #[test]
+fn a_million_short_steps_expect_what_one_long_step_does() {
+    let model = AftershockModel {
+        mu: 1e-9,
+        p: 0.8,
+        ..model()
+    };
+    let mut stepped = Intensity::new(&model).unwrap();
+    stepped.trigger(1000.0);
+    stepped.pass(10 * YEAR);
+    let mut whole = stepped.clone();
+    let expected: f64 = (0..1_000_000).map(|_| stepped.pass(10_000)).sum();
+    assert!((expected / whole.pass(10_000_000_000) - 1.0).abs() < 1e-5);
+    assert!((stepped.rate() / whole.rate() - 1.0).abs() < 1e-5);
+}
+
+#[test]
 fn simulated_sequences_raise_the_false_alarms_asked_for() {
     let streams: Vec<_> = (0..8)
         .map(|seed| stream(source(), [0.0, 36_500.0], seed))

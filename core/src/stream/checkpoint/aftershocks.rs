@@ -3,7 +3,7 @@
 use super::{Checksum, Words, checkpoint_len};
 use crate::Error;
 use crate::error::rules;
-use crate::stream::aftershocks::{LAST_RESCALED_TICK, TERMS};
+use crate::stream::aftershocks::{LAST_RESCALED_TICK, Pending, TERMS};
 use crate::stream::{AftershockDetector, AftershockModel, Baseline, Detector, Rules, Threshold};
 
 const MAGIC: [u8; 4] = *b"EVSA";
@@ -99,7 +99,7 @@ impl<const N: usize> AftershockDetector<N> {
             self.last_event,
         ];
         fields.iter().for_each(|&word| write(word));
-        (self.intensity.pending.iter()).for_each(|pending| write(pending.to_bits()));
+        (self.intensity.pending.iter()).for_each(|pending| write(pending.to_word()));
         self.marks.ticks.iter().for_each(|&tick| write(tick));
         let mut dead = self.marks.dead.iter().map(|dead| u64::from(dead.to_bits()));
         while let Some((low, high)) = dead.next().zip(dead.next()) {
@@ -137,9 +137,7 @@ impl<const N: usize> AftershockDetector<N> {
         new.carry = words.float().filter(|carry| (0.0..1.0).contains(carry))?;
         new.last_event = words.next()?;
         for pending in &mut new.intensity.pending {
-            *pending = words
-                .float()
-                .filter(|events| events.to_bits() < 1e200f64.to_bits())?;
+            *pending = Pending::of_word(words.next()?)?;
         }
         for tick in new.marks.ticks.iter_mut() {
             *tick = words.next()?;

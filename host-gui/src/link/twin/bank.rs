@@ -52,7 +52,7 @@ impl<const N: usize> AnyBank for Bank<N> {
             // A figure has one clock.
             (Input::SetClock(_), ..) => *trace = Trace::default(),
             (_, [detector], None) if self.aware.is_none() => {
-                drop(trace.apply(input, &mut detector.clone()))
+                let _ = trace.apply(input, &mut detector.clone());
             }
             _ => {}
         }
