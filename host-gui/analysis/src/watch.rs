@@ -5,24 +5,29 @@
 //! and the sequencer's inputs raises the same alarms.
 
 mod bank;
+mod curve;
+mod expectation;
 mod layout;
 mod leap;
+mod model_clock;
 mod notice;
 mod plan;
+mod quakes;
 mod resets;
 mod sequencer;
 mod settings;
 mod state;
 mod trace;
 
-use anyhow::{Result, ensure};
+use anyhow::{Result, bail, ensure};
 use evstat_core::stream;
-use evstat_core::wire::ChannelInput;
+use evstat_core::wire::{ChannelInput, Input};
 
 pub use layout::{Census, Layout};
 pub use leap::{Withdrawn, far_last_row};
 pub use notice::{Alarm, End, InChannels, Notice};
 pub use plan::{Direction, Plan, Settings};
+pub use quakes::QuakeInputs;
 pub use resets::{file_order, likely_reset};
 pub use sequencer::{Fate, Sequencer};
 pub use settings::DetectorSettings;
@@ -33,10 +38,11 @@ use crate::figure::{self, Figure};
 use bank::Bank;
 use evstat_catalog::Warning;
 use evstat_catalog::clock::Clock;
-use evstat_catalog::feed::{Row, Shape};
+use evstat_catalog::feed::{EventDetails, Row, RowKind, Shape};
 use evstat_catalog::message::Usage;
 use evstat_catalog::precise::Precise;
 use leap::Leap;
+use quakes::Magnitudes;
 use resets::Progress;
 
 /// A long steady stream fills the detector's memory now and then, at no cost worth a warning.
@@ -48,6 +54,7 @@ pub struct Watch {
     pub plan: Plan,
     pub sequencer: Sequencer,
     bank: Bank,
+    magnitudes: Option<Magnitudes>,
     tells_ends: bool,
     inputs: Vec<ChannelInput>,
     leap: Option<Box<Leap>>,
@@ -72,11 +79,17 @@ impl Watch {
     pub fn new(plan: Plan, shape: &Shape, rows: &[(usize, Row)]) -> Result<Self> {
         let bank = Bank::new(&plan)?;
         let sequencer = Sequencer::new(&plan, &shape.bounds);
-        Ok(Self::of_parts(plan, sequencer, bank, rows))
+        Self::of_parts(plan, sequencer, bank, rows)
     }
 
-    fn of_parts(plan: Plan, sequencer: Sequencer, bank: Bank, rows: &[(usize, Row)]) -> Self {
-        Self {
+    fn of_parts(
+        plan: Plan,
+        sequencer: Sequencer,
+        bank: Bank,
+        rows: &[(usize, Row)],
+    ) -> Result<Self> {
+        Ok(Self {
+            magnitudes: Magnitudes::new(&plan)?,
             earlier_overflows: bank.total(|status| status.hull_overflows),
             plan,
             sequencer,
@@ -92,7 +105,7 @@ impl Watch {
             earlier: Progress::default(),
             cuts: Default::default(),
             rows_to_skip: 0,
-        }
+        })
     }
 
     /// Keeps what a [`figure`](Self::figure) needs, which costs far more than the detection.
@@ -114,7 +127,14 @@ impl Watch {
     }
 
     /// Takes a row of a channel, which is 0 for a single stream, and adds what it raises to `notices`.
-    pub fn row(&mut self, channel: u16, row: Row, notices: &mut Vec<Notice>) -> Result<Fate> {
+    /// `details` are asked for only when an alarm or the detector needs them.
+    pub fn row(
+        &mut self,
+        channel: u16,
+        row: Row,
+        details: &dyn Fn() -> Option<EventDetails>,
+        notices: &mut Vec<Notice>,
+    ) -> Result<Fate> {
         self.progress = self.progress.after(row);
         if self.progress.rows <= self.rows_to_skip {
             return Ok(Fate::Seen);
@@ -122,6 +142,20 @@ impl Watch {
         self.withdrawn = row.time().and_then(|time| self.undo_leap_for(time));
         let leap = row.time().and_then(|time| self.leap_to(time));
         let fate = self.sequencer.channel_row(channel, row, &mut self.inputs);
+        if let (Some(magnitudes), Row::Event(time)) = (&mut self.magnitudes, row) {
+            let magnitude = details().and_then(|details| details.magnitude);
+            magnitudes.mark(&mut self.inputs, magnitude);
+            if let Some(input) = magnitudes.history(&mut self.sequencer, time, magnitude) {
+                self.inputs.push(input.into());
+                self.detect(&|| None, notices)?;
+            }
+        }
+        if let (RowKind::BareCounts, Fate::Uncovered | Fate::Unexpected, Some(complaint)) =
+            (self.plan.kind, fate, fate.complaint())
+        {
+            // To skip a count without a time would shift all later bins.
+            bail!("{complaint}: correct it");
+        }
         let is_far = fate == Fate::AfterEnd && row.time().is_some_and(|time| self.is_far(time));
         let was_far = std::mem::replace(&mut self.was_far_after_end, is_far);
         if is_far && !was_far {
@@ -132,7 +166,7 @@ impl Watch {
             self.leap = leap;
             let reset = self.sequencer.take_reset();
             notices.extend(reset.map(|[from, to]| Notice::Reset { from, to }));
-            self.detect(notices)?;
+            self.detect(details, notices)?;
         }
         Ok(fate)
     }
@@ -148,7 +182,7 @@ impl Watch {
             self.release(notices);
         }
         self.sequencer.pass_channels(time, &mut self.inputs);
-        self.detect(notices)
+        self.detect(&|| None, notices)
     }
 
     /// Ends a feed for good: raises the alarms that wait, and lets time pass to the window's end.
@@ -185,11 +219,22 @@ impl Watch {
         }
     }
 
-    fn detect(&mut self, notices: &mut Vec<Notice>) -> Result<()> {
+    fn detect(
+        &mut self,
+        details: &dyn Fn() -> Option<EventDetails>,
+        notices: &mut Vec<Notice>,
+    ) -> Result<()> {
         self.inputs_taken += self.inputs.len() as u64;
         let mut raised = Vec::new();
         for input in self.inputs.drain(..) {
+            let earlier = raised.len();
             (self.bank).take(input, &self.plan, &self.sequencer, &mut raised)?;
+            let is_event = matches!(input.input, Input::Event(_) | Input::Quake { .. });
+            for notice in &mut raised[earlier..] {
+                if is_event && let Notice::Alarm(alarm) = notice {
+                    *alarm.found.event = details().unwrap_or_default();
+                }
+            }
         }
         for notice in raised {
             if self.tells_ends || !matches!(notice, Notice::End(_)) {
@@ -207,26 +252,46 @@ pub trait Timebase {
 
     fn time(&self, tick: u64) -> f64;
 
+    /// The mean length of the live ticks from one to another, which on a model's clock varies.
+    fn tick_between(&self, _from: u64, _to: u64) -> f64 {
+        self.tick()
+    }
+
+    /// The multiple of a model's rate after a change between these rates a tick.
+    fn multiple(&self, _rate_before: f64, _rate_after: f64) -> Option<f64> {
+        None
+    }
+
+    /// The factor that puts a rate a tick on a figure's axis, and that axis's label.
+    fn rate_axis(&self, clock: Clock) -> (f64, String) {
+        let (length, unit) = clock.rate_unit();
+        (length / self.tick(), format!("events per {unit}"))
+    }
+
     fn alarm(&self, alarm: &stream::Alarm) -> Alarm {
+        let tick = self.tick_between(alarm.onset, alarm.time);
         Alarm {
             time: self.time(alarm.time),
             onset: self.time(alarm.onset),
             direction: alarm.direction.into(),
-            rate_before: alarm.rate_before / self.tick(),
-            rate_after: alarm.rate_after / self.tick(),
+            rate_before: alarm.rate_before / tick,
+            rate_after: alarm.rate_after / tick,
             statistic: alarm.statistic,
+            multiple: self.multiple(alarm.rate_before, alarm.rate_after),
+            event: Box::default(),
         }
     }
 
     /// The end of a transient, found at `time`.
     fn end(&self, time: f64, transient: &stream::Transient) -> End {
+        let tick = self.tick_between(transient.onset, transient.end);
         End {
             time,
             onset: self.time(transient.onset),
             end: self.time(transient.end),
             direction: transient.direction.into(),
-            rate_before: transient.rate_before / self.tick(),
-            rate_during: transient.rate_during / self.tick(),
+            rate_before: transient.rate_before / tick,
+            rate_during: transient.rate_during / tick,
         }
     }
 }

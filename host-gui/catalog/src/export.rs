@@ -4,6 +4,8 @@ mod columns;
 mod quakeml;
 mod quakes;
 
+pub(crate) use quakes::DESCRIPTION;
+
 use std::borrow::Cow;
 use std::io::Write;
 use std::path::Path;

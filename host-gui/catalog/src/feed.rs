@@ -1,6 +1,7 @@
 //! Rows for a streaming detector: events or counts in bins, from a file or a live pipe.
 
 mod channel;
+mod event;
 mod live;
 
 use std::sync::Arc;
@@ -8,6 +9,7 @@ use std::sync::Arc;
 use anyhow::{Context as _, Result, bail, ensure};
 
 pub use channel::{ChannelColumns, ChannelName};
+pub use event::EventDetails;
 pub use live::{Line, Live};
 
 use super::cell::{self, NumberReader};
@@ -66,6 +68,7 @@ pub struct Shape {
     pub step: Option<f64>,
     /// The width of the bins, if a file shows it and all have it.
     pub bin: Option<f64>,
+    pub has_magnitudes: bool,
     pub bounds: Bounds,
     pub warnings: Vec<Warning>,
 }
@@ -129,6 +132,7 @@ impl Recording {
                 clock: catalog.clock,
                 step: catalog.step(),
                 bin: None,
+                has_magnitudes: catalog.values(Role::Magnitude).is_some(),
                 bounds: catalog.bounds.clone(),
                 warnings: catalog.warnings.clone(),
             },
@@ -170,6 +174,7 @@ impl Recording {
                 // So fine that rounding a live time to it changes no result.
                 step: (!are_even).then_some(1e-5 * shortest.max(1e-2 * bins.usual_width)),
                 bin: are_even.then_some(bins.usual_width),
+                has_magnitudes: false,
                 // The rows show which time was observed.
                 bounds: Bounds::default(),
                 warnings: catalog.warnings.clone(),
@@ -198,6 +203,7 @@ impl Recording {
                 clock,
                 step: None,
                 bin: None,
+                has_magnitudes: false,
                 bounds: selection.bounds(&table.bounds, clock)?,
                 warnings,
             },

@@ -1,11 +1,12 @@
 //! Puts a question to a catalog, and delivers the report.
 
+use std::any::Any;
 use std::path::Path;
 
 use anyhow::{Context as _, Result, ensure};
-use evstat_analysis::About;
 use evstat_analysis::registry::{Files, Question};
 use evstat_analysis::report::Report;
+use evstat_analysis::{About, fit};
 use evstat_catalog::Catalog;
 use evstat_catalog::message::Usage;
 use evstat_render::html;
@@ -23,6 +24,13 @@ pub fn run(about: &About, question: &dyn Question, shared: &Shared) -> Result<()
     question.verify()?;
     let files = question.files();
     check_outputs(&files, shared)?;
+    if let Some(fit) = (question as &dyn Any).downcast_ref::<fit::Settings>()
+        && let Some(text) = fit.constants_of_saved(shared.input.paths())?
+    {
+        return output::write(files.output, shared.input.paths(), |out| {
+            Ok(writeln!(out, "{text}")?)
+        });
+    }
     shared.run.limit_readers();
     let catalog = shared.input.load()?;
     let mut report = shared.run.report();

@@ -17,7 +17,7 @@ use crate::output;
 use evstat_analysis::watch::{Census, Layout, SavedWatch, Watch, file_order, likely_reset};
 use evstat_catalog::Source;
 use evstat_catalog::clock::Duration;
-use evstat_catalog::feed::{Line, Live, Recording, Row, RowKind, Shape};
+use evstat_catalog::feed::{EventDetails, Line, Live, Recording, Row, RowKind, Shape};
 use evstat_catalog::message::Usage;
 use session::{Session, say};
 
@@ -77,7 +77,7 @@ fn replay(args: &Args, saved: Option<SavedWatch>) -> Result<()> {
         .and_then(|saved| saved.layout(&args.detector));
     let channels = Layout::of_catalog(&args.detector, catalog.as_ref(), shape.kind, saved_layout)?;
     let (layout, channels) = channels.unzip();
-    let mut watch = args.begin(saved, &shape, &rows, layout)?;
+    let mut watch = args.begin(saved, &shape, &rows, layout, catalog.as_ref())?;
     let follows_resets = args.continuity.clock_resets;
     let order = catalog.as_ref().filter(|_| follows_resets).map(file_order);
     let order = (0..rows.len()).map(|at| order.as_ref().map_or(at, |order| order[at]));
@@ -90,14 +90,23 @@ fn replay(args: &Args, saved: Option<SavedWatch>) -> Result<()> {
             .and_then(likely_reset)
             .inspect(|warning| warn(warning));
     }
-    drop(catalog);
     let mut session = begin(args, watch, &shape, &rows)?;
     for index in order {
         if !RUNNING.load(SeqCst) {
             return session.finish(None);
         }
         let (line, row) = rows[index];
-        session.row(line, channels.as_ref().map_or(0, |all| all[index]), row)?;
+        let details = || {
+            catalog
+                .as_ref()
+                .map(|catalog| EventDetails::of(catalog, index))
+        };
+        session.row(
+            line,
+            channels.as_ref().map_or(0, |all| all[index]),
+            row,
+            &details,
+        )?;
     }
     session.finish(shape.bounds.precise_end())
 }
@@ -147,7 +156,7 @@ fn learn_channels(
     }
     while !census.is_complete() && head.len() < MOST_LINES_AHEAD {
         let Some(line) = live.next_line()? else { break };
-        if let Line::OfChannel(_, _, name) = &line {
+        if let Line::OfChannel(.., name) = &line {
             census.count(name)?;
         }
         head.push(line);
@@ -168,7 +177,7 @@ fn follow(
         .map(|lag| wall_clock(lag, &shape))
         .transpose()?;
     let (layout, head) = learn_channels(args, saved.as_ref(), &mut live).context(STANDARD_INPUT)?;
-    let mut watch = args.begin(saved, &shape, &[], layout)?;
+    let mut watch = args.begin(saved, &shape, &[], layout, None)?;
     if args.continuity.clock_resets {
         watch.follow_resets(&shape, std::iter::empty())?;
     }

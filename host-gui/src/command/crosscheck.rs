@@ -16,10 +16,11 @@ use super::plot::PlotFlags;
 use crate::link::{Checker, Replay, Scale, Session, Teller, Upload, capture};
 use evstat_analysis::directions::has_directions;
 use evstat_analysis::exposure::ExposureChoice;
+use evstat_analysis::fit::Against;
 use evstat_analysis::report::Report;
 use evstat_analysis::terminal::escape;
 use evstat_analysis::watch::DetectorSettings;
-use evstat_analysis::watch::{Layout, Plan};
+use evstat_analysis::watch::{Layout, Plan, QuakeInputs};
 use evstat_catalog::digits::counted;
 use evstat_catalog::feed::{self, CountColumn, Recording};
 use evstat_catalog::message::Usage;
@@ -63,6 +64,8 @@ pub struct Args {
     #[command(flatten)]
     pub scope: Flags<Scope>,
     #[command(flatten)]
+    pub against: Flags<Against>,
+    #[command(flatten)]
     pub input: InputFlags,
     #[command(flatten)]
     pub run: RunFlags,
@@ -73,7 +76,12 @@ pub struct Args {
 impl Args {
     /// The files that are read, which no output may replace.
     pub fn paths(&self) -> Vec<PathBuf> {
-        [self.scope.capture.as_slice(), self.input.paths()].concat()
+        [
+            self.scope.capture.as_slice(),
+            self.input.paths(),
+            &self.against.inputs(),
+        ]
+        .concat()
     }
 
     fn open<'a>(&self, operator: &'a dyn Operator, keeps_trace: bool) -> Result<Session<'a>> {
@@ -144,6 +152,8 @@ fn check_usage(args: &Args) -> Result<()> {
         "name the device with `port` or `exec`, or a recording with `capture`"
     } else if has_own_events && !args.input.is_empty() {
         "`capture` and `test_source` bring their own events: leave out the catalog and its settings"
+    } else if has_own_events && *args.against != Against::default() {
+        "`against` is for a catalog that is replayed: leave it out"
     } else if args.scope.capture.is_some() && args.detector.is_given() {
         "a capture holds its own settings: leave out the detector's settings"
     } else if args.scope.exposure.is_some()
@@ -170,7 +180,8 @@ fn check_catalog(
             Some(open) => open.reselect(input.options(), input.selection())?,
             None => input.load()?,
         };
-        let needs_times = args.scope.no_batch || args.detector.is_given();
+        let needs_times =
+            args.scope.no_batch || args.detector.is_given() || args.against.against.is_some();
         if catalog.values(Role::Time).is_none() && has_directions(&catalog) && !needs_times {
             return check_directions(args, &catalog, observer, report);
         }
@@ -184,11 +195,22 @@ fn check_catalog(
     };
     let channels =
         Layout::of_catalog(&args.detector, catalog.as_ref(), recording.shape.kind, None)?;
-    let uploads = match catalog.filter(|_| !args.scope.no_batch && channels.is_none()) {
-        Some(catalog) => uploads(args, &catalog, &mut report)?,
+    let uploads = match catalog
+        .as_ref()
+        .filter(|_| !args.scope.no_batch && channels.is_none())
+    {
+        Some(catalog) => uploads(args, catalog, &mut report)?,
         None => Vec::new(),
     };
-    replay(args, &recording, channels, uploads, observer, report)
+    replay(
+        args,
+        &recording,
+        catalog.as_ref(),
+        channels,
+        uploads,
+        observer,
+        report,
+    )
 }
 
 /// A method that cannot run is left out with a warning, unless a flag has asked for it.
@@ -254,6 +276,7 @@ fn check_directions(
 fn replay(
     args: &Args,
     recording: &Recording,
+    catalog: Option<&Catalog>,
     channels: Option<(Layout, Vec<u16>)>,
     uploads: Vec<Upload>,
     observer: &dyn Operator,
@@ -264,7 +287,16 @@ fn replay(
     let (layout, channels) = channels.unzip();
     let names = 0..layout.as_ref().map_or(0, Layout::channels);
     plan.layout = layout;
-    let mut replay = Replay::new(&plan, recording, &channels.unwrap_or_default())?;
+    plan.expect(&args.against, shape, rows, catalog)?;
+    report.warn_all(plan.model_warnings());
+    let quakes = catalog.map(|catalog| QuakeInputs::new(&plan, &args.against, recording, catalog));
+    let mut replay = match plan.aftershocks()?.zip(quakes.transpose()?.flatten()) {
+        Some((model, quakes)) => {
+            report.warn_all(quakes.warnings);
+            Replay::of_aftershocks(&plan, model, quakes.sequencer, &quakes.inputs)?
+        }
+        None => Replay::new(&plan, recording, &channels.unwrap_or_default())?,
+    };
     replay.uploads = uploads;
     let batch_seed = (!args.scope.no_batch).then_some(args.run.settings.seed);
     let outcome = replay.check(args.open(observer, report.wants_figures)?, batch_seed)?;

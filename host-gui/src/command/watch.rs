@@ -4,7 +4,7 @@ mod device;
 
 use std::path::PathBuf;
 
-use anyhow::{Context as _, Result};
+use anyhow::{Context as _, Result, ensure};
 
 pub use device::News;
 
@@ -12,11 +12,13 @@ use super::device::{DeviceSettings, port_or_program};
 use super::flags::Flags;
 use super::input::InputFlags;
 use super::plot::PlotFlags;
+use evstat_analysis::fit::Against;
 use evstat_analysis::watch::DetectorSettings;
 use evstat_analysis::watch::{Layout, Plan, SavedWatch, Watch};
 use evstat_catalog::clock::Duration;
 use evstat_catalog::feed::Recording;
 use evstat_catalog::feed::{self, Row, Shape};
+use evstat_catalog::message::Usage;
 use evstat_catalog::setting::Field;
 use evstat_catalog::{Catalog, settings};
 
@@ -39,6 +41,7 @@ settings! {
 #[command(group = port_or_program())]
 #[command(after_help = "Examples:\n  \
     evstat watch quakes.csv --min-mag 3 --false-alarm-every 100y\n  \
+    evstat watch quakes.csv --min-mag 3 --against etas --direction up\n  \
     evstat watch curve.csv --counts 64ms --track 20s --direction up\n  \
     evstat watch hits.csv --channels detector,band --coincidence 2 --within 50ms\n  \
     sensor | evstat watch - --time-unit unix --live 2s --state sensor.state\n  \
@@ -67,6 +70,9 @@ pub struct Args {
     pub device: Flags<DeviceSettings>,
 
     #[command(flatten)]
+    pub against: Flags<Against>,
+
+    #[command(flatten)]
     pub input: InputFlags,
 
     #[command(flatten)]
@@ -74,6 +80,11 @@ pub struct Args {
 }
 
 impl Args {
+    /// The files that are read, which no output may replace.
+    pub fn paths(&self) -> Vec<PathBuf> {
+        [self.input.paths(), &self.against.inputs()].concat()
+    }
+
     /// The rows for the detector, and their catalog if they have times. The file is read unless
     /// it is `open` already.
     pub fn read(&self, open: Option<&Catalog>) -> Result<(Recording, Option<Catalog>)> {
@@ -88,18 +99,36 @@ impl Args {
         shape: &Shape,
         rows: &[(usize, Row)],
         layout: Option<Layout>,
+        catalog: Option<&Catalog>,
     ) -> Result<Watch> {
         let selection = self.input.selection();
         feed::check_selection(shape.kind, selection)?;
         let settings = self.detector.settings(shape.clock)?;
-        match saved.zip(self.continuity.state.as_ref()) {
-            Some((saved, path)) => Watch::restore(&saved, &self.detector, selection, shape, rows)
-                .with_context(|| format!("the state {}", path.display())),
+        let mut watch = match saved.zip(self.continuity.state.as_ref()) {
+            Some((saved, path)) => Watch::restore(
+                &saved,
+                &self.detector,
+                &self.against,
+                selection,
+                shape,
+                rows,
+                catalog,
+            )
+            .with_context(|| format!("the state {}", path.display()))?,
             None => {
                 let mut plan = Plan::new(settings, shape, rows);
                 plan.layout = layout;
-                Watch::new(plan, shape, rows)?.cut_by(selection)
+                plan.expect(&self.against, shape, rows, catalog)?;
+                Watch::new(plan, shape, rows)?.cut_by(selection)?
             }
+        };
+        ensure!(
+            !(self.continuity.clock_resets && watch.plan.has_model()),
+            Usage("an expected rate needs one clock: leave out `clock_resets` or `against`".into())
+        );
+        if let Some(catalog) = catalog {
+            watch.take_history(&self.against, catalog)?;
         }
+        Ok(watch)
     }
 }

@@ -60,6 +60,7 @@ impl Scale {
     /// The settings in the device's ticks.
     pub fn config(self, settings: Settings) -> Result<Config> {
         let shape = Shape {
+            has_magnitudes: false,
             name: String::new(),
             kind: RowKind::Events,
             bin: None,

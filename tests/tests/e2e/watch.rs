@@ -1,5 +1,6 @@
 //! `evstat watch`.
 
+pub mod against;
 mod channels;
 pub mod clock;
 mod leaps;

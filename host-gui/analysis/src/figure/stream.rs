@@ -128,15 +128,27 @@ fn steps(trace: &Trace) -> Vec<(u64, u64, f64)> {
     steps
 }
 
+/// What ETAS expected a tick in each step, as its own rate leaps at every event. None without it.
+fn expected(trace: &Trace, steps: &[(u64, u64, f64)]) -> Option<Vec<f64>> {
+    let mut stretches = trace.stretches.iter().peekable();
+    let mean = |&(_, to, _): &(u64, u64, f64)| {
+        let own = std::iter::from_fn(|| stretches.next_if(|stretch| stretch.end <= to));
+        let (events, live) = own.fold((0.0, 0), |sum, stretch| {
+            (sum.0 + stretch.expected, sum.1 + stretch.live_ticks)
+        });
+        events / live.max(1) as f64
+    };
+    let rates = Vec::from_iter(steps.iter().map(mean));
+    rates.iter().any(|&rate| rate > 0.0).then_some(rates)
+}
+
 fn rate(trace: &Trace, base: &dyn Timebase, clock: Clock, x: Axis) -> Panel {
-    let (length, unit) = clock.rate_unit();
-    let factor = length / base.tick();
+    let (factor, label) = base.rate_axis(clock);
     let steps = steps(trace);
     let rates = steps.iter().map(|step| step.2 * factor);
     let rates = rates.filter(|&rate| rate > 0.0);
     let top = rates.clone().reduce(f64::max).unwrap_or(1.0);
     let bottom = rates.fold(top, f64::min);
-    let label = format!("events per {unit}");
     let is_steep = top > STEEP * bottom;
     let (scale, low, high) = match is_steep {
         true => (Scale::Log, bottom.log10() - 0.3, top.log10() + 0.3),
@@ -156,8 +168,17 @@ fn rate(trace: &Trace, base: &dyn Timebase, clock: Clock, x: Axis) -> Panel {
         .iter()
         .filter(|stretch| stretch.baseline > 0.0);
     let baseline = known.map(|stretch| point(stretch.end, stretch.baseline));
+    let (name, baseline) = match expected(trace, &steps) {
+        Some(rates) => {
+            let ends = |(&(from, to, _), rate): (&(u64, u64, f64), f64)| {
+                [point(from, rate), point(to, rate)]
+            };
+            ("expected", steps.iter().zip(rates).flat_map(ends).collect())
+        }
+        None => ("baseline", baseline.collect()),
+    };
     let mut panel = Panel::new(x, Axis::new(label, scale).between(low, high))
-        .with("baseline", Ink::Grey, Mark::Line(baseline.collect()))
+        .with(name, Ink::Grey, Mark::Line(baseline))
         .with("rate", Ink::Blue, Mark::Line(observed.collect()));
     for (direction, _, ink) in KINDS {
         let alarms = trace.alarms.iter().filter(|a| a.direction == direction);

@@ -126,7 +126,7 @@ fn check_use(kind: Kind, options: &Options) -> Result<(), Usage> {
 }
 
 impl Options {
-    pub(super) fn given(&self) -> impl Iterator<Item = &'static str> {
+    pub(crate) fn given(&self) -> impl Iterator<Item = &'static str> {
         let all = [
             ("reference_mag", self.reference_mag.is_some()),
             ("history_from", self.history_from.is_some()),

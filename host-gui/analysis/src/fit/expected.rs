@@ -365,7 +365,7 @@ fn uncovered(complaint: &str, [start, end]: [f64; 2], clock: Clock) -> evstat_ca
 }
 
 /// Enough of a file to hold a saved fit.
-fn head(path: &Path) -> Result<Vec<u8>> {
+pub fn head(path: &Path) -> Result<Vec<u8>> {
     use std::io::Read as _;
     let mut bytes = Vec::new();
     std::fs::File::open(path)

@@ -2,6 +2,7 @@
 
 mod aftershocks;
 mod background;
+mod constants;
 mod estimate;
 mod expected;
 mod figures;
@@ -23,12 +24,17 @@ use serde_json::Value;
 
 pub(crate) use aftershocks::Aftershocks;
 pub use background::Background;
+pub use constants::Language;
 use estimate::{Estimate, steady_likelihood};
 pub(crate) use expected::Expected;
 use expected::Origin;
+pub(crate) use expected::head;
 pub(crate) use figures::count_panel;
+pub(crate) use sample::has_magnitudes;
 pub use saved::Model;
+pub(crate) use saved::Saved;
 pub use settings::{Against, Kind, Options, Settings};
+pub(crate) use table::ExpectedTable;
 
 /// The `fit` section.
 #[derive(Clone, Debug, Default, Serialize)]

@@ -44,7 +44,7 @@ impl Analysis for Settings {
     };
 
     fn output(&self) -> Option<&Path> {
-        self.output.as_deref()
+        (self.output.as_deref()).or(self.constants.map(|_| Path::new("-")))
     }
 
     fn answer(&self, catalog: &Catalog, runner: &Runner, report: &mut Report) -> Result<Fit> {
@@ -84,7 +84,10 @@ impl Analysis for Settings {
         report.section("fit", &section)?;
         if let Some(model) = expected.model() {
             let saved = Saved::new(model, catalog.clock.unit, expected.sample.is_in_days);
-            let text = serde_json::to_string_pretty(&saved)?;
+            let text = match self.constants {
+                Some(language) => super::constants::source(&saved, language)?,
+                None => serde_json::to_string_pretty(&saved)?,
+            };
             report.product = Some(Product {
                 content: "the fit".into(),
                 write: Box::new(move |_, out| Ok(writeln!(out, "{text}")?)),

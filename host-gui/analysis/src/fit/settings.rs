@@ -86,7 +86,8 @@ impl Against {
     }
 
     /// The file that it names, which no output may replace.
-    pub(crate) fn inputs(&self) -> Vec<PathBuf> {
+    #[doc(hidden)]
+    pub fn inputs(&self) -> Vec<PathBuf> {
         Vec::from_iter(
             self.against
                 .clone()
@@ -103,6 +104,8 @@ settings! {
             .automatic("etas for events with magnitudes, or else trend");
         /// Save the fit, for `against`; - for standard output
         output: Option<PathBuf> = None => Field::new("Output").value_name("FILE").delivery();
+        /// Write a fit of etas as constants for firmware; FILE may then be a saved fit
+        constants: Option<super::Language> = None => Field::new("Constants").delivery();
         /// How many catalogs to simulate from the fit, to test it
         simulations: Option<u64> = None => Field::new("Simulations").value_name("N")
             .between(1, 1_000_000).automatic("up to 999, and none above 3000 events");

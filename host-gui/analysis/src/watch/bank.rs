@@ -1,21 +1,27 @@
 //! The detectors of a watch, one a channel, and what of their findings is told.
 
+mod aware;
 mod memory;
 mod saved;
 
 use anyhow::Result;
-use evstat_core::stream::{self, Coincidence, DEFAULT_CAPACITY, Detector, Status, Trigger};
+use evstat_core::stream::{
+    self, AftershockDetector, Coincidence, DEFAULT_CAPACITY, Detector, Status, Trigger,
+};
 use evstat_core::wire::{ChannelInput, Detectors, Finding, Input};
 
 pub(super) use saved::SavedBank;
 
 use super::layout::MAX_CHANNELS;
 use super::{InChannels, Notice, Plan, Timebase, Trace};
+use aware::Aware;
 use memory::Memory;
 
 #[derive(Clone)]
 pub(super) struct Bank {
     lanes: Vec<Lane>,
+    /// Against ETAS, this takes the place of the lanes.
+    aware: Option<Box<Aware>>,
     /// All events so far, which each row asks for and the detectors would be slow to add up.
     events: u64,
     /// None for a single stream.
@@ -65,13 +71,26 @@ impl Lane {
 impl Bank {
     pub fn new(plan: &Plan) -> Result<Self> {
         let (config, rule) = (plan.config()?, plan.rule()?);
+        if let Some(model) = plan.aftershocks()? {
+            return Ok(Self::of_aware(AftershockDetector::new(config, model)?));
+        }
         let config = rule.map_or(Ok(config), |rule| rule.channel_config(config))?;
         let lane = Lane::new(Detector::new(config)?, Memory::default());
         Ok(Self {
             events: 0,
+            aware: None,
             lanes: vec![lane; rule.map_or(1, |rule| rule.channels())],
             coincidence: rule.map(Coincidence::new).transpose()?.map(Box::new),
         })
+    }
+
+    fn of_aware(detector: AftershockDetector) -> Self {
+        Self {
+            lanes: Vec::new(),
+            events: detector.status().events,
+            aware: Some(Aware::new(detector)),
+            coincidence: None,
+        }
     }
 
     pub fn detectors(&self) -> impl Iterator<Item = &Detector> {
@@ -80,7 +99,9 @@ impl Bank {
 
     /// The sum of a counter over the channels.
     pub fn total(&self, counter: impl Fn(Status) -> u64) -> u64 {
-        (self.detectors().map(|detector| counter(detector.status()))).fold(0, u64::saturating_add)
+        let aware = self.aware.iter().map(|aware| aware.detector.status());
+        let statuses = self.detectors().map(Detector::status).chain(aware);
+        statuses.map(counter).fold(0, u64::saturating_add)
     }
 
     pub fn events(&self) -> u64 {
@@ -92,13 +113,21 @@ impl Bank {
     }
 
     pub fn keep_traces(&mut self) {
+        if let Some(aware) = &mut self.aware {
+            aware.trace.get_or_insert_default();
+        }
         for lane in &mut self.lanes {
             lane.trace.get_or_insert_default();
         }
     }
 
     pub fn traces(&self) -> impl Iterator<Item = &Trace> {
-        self.lanes.iter().filter_map(|lane| lane.trace.as_ref())
+        let aware = self.aware.iter().map(|aware| &aware.trace);
+        self.lanes
+            .iter()
+            .map(|lane| &lane.trace)
+            .chain(aware)
+            .flatten()
     }
 
     /// Takes an input, and adds what there is to tell of it to `notices`.
@@ -109,6 +138,10 @@ impl Bank {
         base: &impl Timebase,
         notices: &mut Vec<Notice>,
     ) -> Result<()> {
+        if let Some(aware) = &mut self.aware {
+            self.events += u64::from(matches!(input.input, Input::Quake { .. }));
+            return aware.take(input.input, base, notices);
+        }
         let channels = match input.channel.map(usize::from) {
             Some(channel) => channel..channel + 1,
             None => 0..self.lanes.len(),

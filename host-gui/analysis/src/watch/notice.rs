@@ -6,10 +6,11 @@ use super::Direction;
 use crate::terminal::escape;
 use evstat_catalog::clock::Clock;
 use evstat_catalog::digits::{listed, significant};
+use evstat_catalog::feed::EventDetails;
 use evstat_catalog::{Warning, warning};
 
 /// A change of rate.
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Alarm {
     pub time: f64,
     pub onset: f64,
@@ -17,6 +18,12 @@ pub struct Alarm {
     pub rate_before: f64,
     pub rate_after: f64,
     pub statistic: f64,
+    /// The rate since the onset over that which a model expected.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub multiple: Option<f64>,
+    /// The event at which it was raised. Empty if there was none, or nothing is known of it.
+    #[serde(flatten)]
+    pub event: Box<EventDetails>,
 }
 
 impl Alarm {
@@ -35,7 +42,15 @@ impl Alarm {
             _ => "rose",
         };
         let rates = from_to(self.rate_before, self.rate_after, clock);
-        format!("{verb} {rates} since {}", clock.time(self.onset))
+        let multiple = self.multiple.map_or(String::new(), |multiple| {
+            format!(", {} times the expected rate", significant(multiple, 3))
+        });
+        format!("{verb} {rates} since {}{multiple}", clock.time(self.onset))
+    }
+
+    /// As in "id 7, M 5.1, 35.77 N 117.60 W", or nothing.
+    pub fn event_words(&self) -> String {
+        escape(&self.event.words()).to_string()
     }
 }
 
@@ -102,7 +117,13 @@ impl Notice {
     /// The line of an alarm or an end. All else is a warning.
     pub fn words(&self, clock: Clock) -> Result<String, Warning> {
         match self {
-            Self::Alarm(alarm) => Ok(alarm.found.finding(clock) + &alarm.place()),
+            Self::Alarm(alarm) => {
+                let line = alarm.found.finding(clock) + &alarm.place();
+                Ok(match alarm.found.event_words().as_str() {
+                    "" => line,
+                    event => format!("{line} ({event})"),
+                })
+            }
             Self::End(end) => Ok(end.found.finding(clock) + &end.place()),
             Self::Dead { dead, time } => Err(warning!(
                 "dead_channel",

@@ -1,5 +1,6 @@
 //! The detector's settings in a catalog's unit, their defaults, and their form in ticks.
 
+mod against;
 mod channels;
 mod sensor;
 mod tick;
@@ -77,6 +78,8 @@ pub struct Plan {
     /// The channels, if the feed has any.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub layout: Option<Layout>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(super) against: Option<against::Modelled>,
 }
 
 impl Plan {
@@ -105,6 +108,7 @@ impl Plan {
             kind: shape.kind,
             time_unit: shape.clock.unit.name().into(),
             layout: None,
+            against: None,
         }
     }
 
@@ -125,6 +129,7 @@ impl Plan {
                 Threshold::FalseAlarmEvery(self.ticks(every.unwrap_or(0.0), "`false_alarm_every`")?)
             }
         };
+        let model = self.model_clock();
         let baseline = match (settings.rate, settings.track) {
             (Some(rate), _) => Baseline::Known {
                 rate: rate * self.tick,
@@ -132,7 +137,12 @@ impl Plan {
             (None, Some(memory)) => Baseline::Tracking {
                 memory: self.ticks(memory, "`track`")?,
             },
-            (None, None) => Baseline::Unknown,
+            (None, None) => match model.filter(|model| model.is_absolute) {
+                Some(model) => Baseline::Known {
+                    rate: model.pace.expected,
+                },
+                None => Baseline::Unknown,
+            },
         };
         let direction = match settings.direction {
             Some(Direction::Up) => stream::Direction::Up,
@@ -142,12 +152,16 @@ impl Plan {
         let config = Config::new(threshold)
             .baseline(baseline)
             .direction(direction)
-            .resolution((self.grain() / self.tick).round() as u64);
+            .resolution(
+                model.map_or((self.grain() / self.tick).round() as u64, |model| {
+                    model.pace.resolution
+                }),
+            );
         self.for_sensor(config)
     }
 
     /// The shortest time that the detector tells apart: the bin, or else the clock's step.
-    fn grain(&self) -> f64 {
+    pub(super) fn grain(&self) -> f64 {
         self.settings.bin.or(self.step).unwrap_or(self.tick)
     }
 
@@ -166,7 +180,10 @@ impl Plan {
     }
 
     fn ticks(&self, duration: f64, flag: &str) -> Result<u64> {
-        let ticks = (duration / self.tick).round();
+        let tick = self
+            .model_clock()
+            .map_or(self.tick, |model| model.pace.tick);
+        let ticks = (duration / tick).round();
         if !(1.0..u64::MAX as f64).contains(&ticks) {
             bail!(Usage(format!(
                 "{flag} must be 1 to 1e19 times the resolution or bin: change either"
@@ -245,6 +262,9 @@ impl Plan {
             (_, Some(memory)) => format!("the rate of the last {}", clock.duration(memory)),
             _ => "a learned rate".into(),
         };
+        let (baseline, fit) = self
+            .model_in_words(clock)
+            .unwrap_or((baseline, String::new()));
         let threshold = match settings.false_alarm_every {
             Some(every) => format!("one false alarm in {}", clock.duration(every)),
             None => format!(
@@ -259,7 +279,7 @@ impl Plan {
             _ => "Rows are counts in bins of",
         };
         let tick = clock.duration(self.grain());
-        let more = self.sensor_in_words(clock) + &self.channels_in_words(clock);
+        let more = self.sensor_in_words(clock) + &self.channels_in_words(clock) + &fit;
         format!("Watching for {changes} from {baseline}, with {threshold}. {rows} {tick}.{more}")
     }
 

@@ -2,17 +2,23 @@
 
 mod channels;
 mod gaps;
+mod rescaling;
 mod resets;
 
+use std::sync::Arc;
+
+use evstat_catalog::clock::Clock;
 use evstat_core::wire::Input;
 use serde::{Deserialize, Serialize};
 
+use super::model_clock::ModelClock;
 use super::{Plan, Timebase};
 use channels::Shares;
 use evstat_catalog::Bounds;
 use evstat_catalog::feed::{Row, RowKind};
 use evstat_catalog::precise::Precise;
 use gaps::FeedWindow;
+use rescaling::Rescaling;
 
 /// Times round to the nearest tick. Just under a half, so that rounded times which stand half a
 /// tick from the origin all go the same way.
@@ -46,6 +52,10 @@ pub enum Fate {
     TooFar,
     /// It lies so far after the window's end that it takes a second such row to end the feed.
     FarAfterEnd,
+    /// The expected rate says nothing of its time.
+    Uncovered,
+    /// The expected rate is zero at its time.
+    Unexpected,
 }
 
 impl Fate {
@@ -62,6 +72,8 @@ impl Fate {
             Self::Repeated => Some("its channel has had this bin: check `counts` and `channels`"),
             Self::TooFar => Some("the time is too far ahead for this `resolution`"),
             Self::FarAfterEnd => Some("the time is far past `end`; another such ends the watch"),
+            Self::Uncovered => Some("the table or fit of `against` does not cover this time"),
+            Self::Unexpected => Some("the table of `against` expects no event at this time"),
             _ => None,
         }
     }
@@ -99,6 +111,10 @@ pub struct Sequencer {
     /// Both parts of the time of a row that may be the first on a new clock.
     #[serde(skip_serializing_if = "Option::is_none")]
     doubted: Option<[f64; 2]>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    rescaling: Option<Rescaling>,
+    #[serde(skip)]
+    model: Option<Arc<ModelClock>>,
     #[serde(skip)]
     follows_resets: bool,
     #[serde(skip)]
@@ -139,6 +155,8 @@ impl Sequencer {
             bare_checksum: 0,
             shares: (plan.layout.as_ref()).map(|layout| Shares::new(layout.channels())),
             doubted: None,
+            rescaling: plan.against.as_ref().map(|own| Rescaling::new(own.history)),
+            model: plan.model_clock().cloned(),
             follows_resets: false,
             reset: None,
             scratch: Vec::new(),
@@ -148,7 +166,11 @@ impl Sequencer {
     }
 
     /// Prepares a saved sequencer for a new feed, whose `rows` are empty if it is live.
-    pub(super) fn resume(&mut self, bounds: &Bounds, rows: &[(usize, Row)]) {
+    pub(super) fn resume(&mut self, plan: &Plan, bounds: &Bounds, rows: &[(usize, Row)]) {
+        self.model = plan.model_clock().cloned();
+        if let Some(rescaling) = &mut self.rescaling {
+            rescaling.resume();
+        }
         self.window = FeedWindow::new(bounds, self.origin());
         self.overlap = Some(match self.kind {
             RowKind::BareCounts => {
@@ -204,7 +226,7 @@ impl Sequencer {
         {
             return fate;
         }
-        if let Some(fate) = self.refusal(time) {
+        if let Some(fate) = self.refusal(time).or_else(|| self.model_refusal(row, time)) {
             return fate;
         }
         self.begin(time, inputs);
@@ -408,7 +430,37 @@ impl Timebase for Sequencer {
         self.tick
     }
 
+    fn tick_between(&self, from: u64, to: u64) -> f64 {
+        self.real_length([from, to])
+    }
+
+    fn multiple(&self, rate_before: f64, rate_after: f64) -> Option<f64> {
+        let model = self.model.as_ref()?;
+        let expected = if model.is_absolute {
+            model.pace.expected
+        } else {
+            rate_before
+        };
+        Some(rate_after / expected).filter(|multiple| multiple.is_finite())
+    }
+
+    fn rate_axis(&self, clock: Clock) -> (f64, String) {
+        let (length, unit) = clock.rate_unit();
+        match &self.model {
+            None => (length / self.tick, format!("events per {unit}")),
+            Some(model) if model.is_absolute => (
+                1.0 / model.pace.expected,
+                "multiple of the expected rate".into(),
+            ),
+            Some(model) => (
+                length / model.pace.tick,
+                format!("per {unit}, at mean exposure"),
+            ),
+        }
+    }
+
     fn time(&self, tick: u64) -> f64 {
+        let tick = self.real_tick(tick);
         let time = match self.latest() {
             Some(latest) if !self.binned && self.tick_at(latest) == tick => latest,
             _ => (self.origin().unwrap_or_default()).plus(tick as f64 * self.tick),

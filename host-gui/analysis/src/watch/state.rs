@@ -11,9 +11,10 @@ use serde::{Deserialize, Serialize};
 use super::bank::{Bank, SavedBank};
 use super::leap::Leap;
 use super::{DetectorSettings, Layout, Notice, Plan, Progress, Sequencer, Watch};
+use crate::fit::Against;
 use evstat_catalog::feed::{Row, Shape};
 use evstat_catalog::message::Usage;
-use evstat_catalog::{Condition, Selection};
+use evstat_catalog::{Catalog, Condition, Selection};
 
 const MARK: &str = "evstat-watch-state ";
 const VERSION: u32 = 1;
@@ -65,7 +66,7 @@ impl Watch {
         let before_leap = match &self.leap {
             Some(leap) => Some(SavedLeap {
                 sequencer: leap.sequencer.clone(),
-                bank: leap.bank.save()?,
+                bank: leap.bank.save(&self.plan)?,
                 withheld: leap.withheld.clone(),
                 announced: leap.announced,
             }),
@@ -77,7 +78,7 @@ impl Watch {
             matches: selection.matches.clone(),
             cuts: self.cuts.clone(),
             sequencer: self.sequencer.clone(),
-            bank: self.bank.save()?,
+            bank: self.bank.save(&self.plan)?,
             progress: match self.progress.rows > self.rows_to_skip {
                 true => self.progress,
                 false => self.earlier,
@@ -92,9 +93,11 @@ impl Watch {
     pub fn restore(
         saved: &SavedWatch,
         asked: &DetectorSettings,
+        against: &Against,
         selection: &Selection,
         shape: &Shape,
         rows: &[(usize, Row)],
+        catalog: Option<&Catalog>,
     ) -> Result<Self> {
         let state = &saved.0;
         let bank = Bank::restore(&state.bank, &state.plan)?;
@@ -116,6 +119,10 @@ impl Watch {
             .or((state.min_mag != selection.min_magnitude).then_some("`min_mag`"))
             .or((state.matches != selection.matches).then_some("`where`"))
             .or(other_cut.as_deref());
+        let conflict = match conflict {
+            None if !plan.resume_model(against, shape, rows, catalog)? => Some("`against`"),
+            other => other,
+        };
         if let Some(flag) = conflict {
             bail!(Usage(format!(
                 "it was saved with another {flag}: give the flags of that run, or another `state`"
@@ -123,10 +130,10 @@ impl Watch {
         }
         let resumed = |sequencer: &Sequencer| {
             let mut sequencer = sequencer.clone();
-            sequencer.resume(&shape.bounds, rows);
+            sequencer.resume(&plan, &shape.bounds, rows);
             sequencer
         };
-        let mut watch = Self::of_parts(plan, resumed(&state.sequencer), bank, rows);
+        let mut watch = Self::of_parts(plan.clone(), resumed(&state.sequencer), bank, rows)?;
         watch.earlier = state.progress;
         watch.cuts = cuts;
         if let Some(leap) = &state.before_leap {

@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use evstat_core::stream::{Alarm, Detector, Status};
+use evstat_core::stream::{AftershockAlarm, AftershockDetector, Alarm, Detector, Status};
 use evstat_core::wire::Input;
 
 /// With this many stretches, neighbours are joined. Of alarms, so many of the latest are kept.
@@ -14,6 +14,8 @@ pub struct Stretch {
     pub end: u64,
     pub live_ticks: u64,
     pub events: u64,
+    /// The events that ETAS expected, or 0 without it.
+    pub expected: f64,
     /// The tick and the value of the greatest statistic.
     pub peak: (u64, f64),
     /// These three are as of the end.
@@ -49,6 +51,27 @@ impl Trace {
         Ok(alarm)
     }
 
+    /// The same for an aftershock-aware detector.
+    pub fn apply_aware<const N: usize>(
+        &mut self,
+        input: Input,
+        detector: &mut AftershockDetector<N>,
+    ) -> Result<Option<AftershockAlarm>, evstat_core::Error> {
+        let (before, expected) = (detector.status(), detector.expected_events());
+        let raised = input.apply_aware(detector)?;
+        let alarm = raised.map(|raised| raised.alarm);
+        let expected = detector.expected_events() - expected;
+        self.note_step(
+            input,
+            [before, detector.status()],
+            alarm,
+            detector.statistic(),
+            expected,
+        );
+        alarm.inspect(|&alarm| self.note_alarm(alarm));
+        Ok(raised)
+    }
+
     /// Notes an input that the detector has taken. Its alarm is drawn only if that is noted too.
     pub fn note<const N: usize>(
         &mut self,
@@ -57,7 +80,23 @@ impl Trace {
         alarm: Option<Alarm>,
         detector: &Detector<N>,
     ) {
-        let after = detector.status();
+        self.note_step(
+            input,
+            [before, detector.status()],
+            alarm,
+            detector.statistic(),
+            0.0,
+        );
+    }
+
+    fn note_step(
+        &mut self,
+        input: Input,
+        [before, after]: [Status; 2],
+        alarm: Option<Alarm>,
+        statistic: f64,
+        expected: f64,
+    ) {
         let Some(end) = after.last_tick else {
             return;
         };
@@ -65,7 +104,7 @@ impl Trace {
             Input::Start(_) => (0, 0),
             Input::DeadTime { from, .. } => (from, 0),
             // The event that opens the observation ends no wait.
-            Input::Event(_) if before.last_tick.is_none() => (0, 0),
+            Input::Event(_) | Input::Quake { .. } if before.last_tick.is_none() => (0, 0),
             _ => (end, after.events - before.events),
         };
         let begin = before.last_tick.unwrap_or(match input {
@@ -75,7 +114,6 @@ impl Trace {
         if self.stretches.is_empty() {
             self.start = begin;
         }
-        let statistic = detector.statistic();
         // In a transient the status gives the present level, and the baseline waits.
         let baseline = match self.stretches.last() {
             Some(last) if after.in_transient => last.baseline,
@@ -85,6 +123,7 @@ impl Trace {
             end,
             live_ticks: live_until.saturating_sub(begin),
             events,
+            expected,
             peak: alarm.map_or((end, statistic), |alarm| (alarm.time, alarm.statistic)),
             statistic,
             // An alarm begins a new baseline, which may have another threshold.
@@ -121,6 +160,7 @@ impl Stretch {
         Self {
             live_ticks: self.live_ticks + next.live_ticks,
             events: self.events + next.events,
+            expected: self.expected + next.expected,
             inputs: self.inputs + next.inputs,
             peak: if self.peak.1 > next.peak.1 {
                 self

@@ -4,7 +4,9 @@ use std::io::{BufRead, Read as _};
 
 use anyhow::{Context as _, Result, anyhow, bail, ensure};
 
-use super::{ChannelColumns, ChannelName, CountColumn, Row, RowKind, Shape, bare_unit, bin};
+use super::{
+    ChannelColumns, ChannelName, CountColumn, EventDetails, Row, RowKind, Shape, bare_unit, bin,
+};
 use crate::assignment::Roles;
 use crate::cell::NumberReader;
 use crate::clock::Clock;
@@ -22,9 +24,9 @@ const HEAD_LINES: usize = 1000;
 
 /// What a line that is no comment and no header came to.
 pub enum Line {
-    Row(usize, Row),
+    Row(usize, Row, Option<Box<EventDetails>>),
     /// A row of a feed that has channels.
-    OfChannel(usize, Row, ChannelName),
+    OfChannel(usize, Row, Option<Box<EventDetails>>, ChannelName),
     /// The selection leaves it out.
     LeftOut,
     /// It cannot be read. The error names the line.
@@ -41,6 +43,7 @@ pub struct Live<R> {
     time: Option<TimeColumns>,
     counts: Option<usize>,
     channels: Option<ChannelColumns>,
+    roles: Roles,
     cuts: Cuts,
     options: ReadOptions,
     selection: Selection,
@@ -73,7 +76,7 @@ impl<R: BufRead> Live<R> {
                  are events, `column counts=none`"
             ));
         }
-        let roles = Roles::assign(table, &options.columns)?;
+        let mut roles = Roles::assign(table, &options.columns)?;
         let missing = |role: Role| {
             let names = table.column_names();
             anyhow!(fault!(
@@ -85,7 +88,7 @@ impl<R: BufRead> Live<R> {
         let cuts = Cuts::new(selection, table, &roles)?;
         let (mut time, mut unit, mut warnings) = (None, bare_unit(&options), cuts.warnings.clone());
         if kind != RowKind::BareCounts {
-            let columns = roles.time.ok_or_else(|| missing(Role::Time))?;
+            let columns = roles.time.take().ok_or_else(|| missing(Role::Time))?;
             if let (TimeColumns::Dates(column, _), None) = (&columns, options.date_order)
                 && options.time_format.is_none()
                 && calendar::is_date(&table.columns[*column].text(0))
@@ -111,9 +114,14 @@ impl<R: BufRead> Live<R> {
                 bin: None,
                 clock,
                 step: None,
+                has_magnitudes: roles
+                    .others
+                    .iter()
+                    .any(|(role, _)| *role == Role::Magnitude),
                 bounds: selection.bounds(&table.bounds, clock)?,
                 warnings,
             },
+            roles,
             cuts,
             stream,
             number,
@@ -130,8 +138,11 @@ impl<R: BufRead> Live<R> {
     /// Waits for the next line that matters. An error ends the feed.
     pub fn next_line(&mut self) -> Result<Option<Line>> {
         Ok(self.next_row()?.map(|line| match (line, self.channels) {
-            (Line::Row(number, row), Some(columns)) => (columns.name(&self.latest.table, 0))
-                .map_or_else(Line::Bad, |name| Line::OfChannel(number, row, name)),
+            (Line::Row(number, row, details), Some(columns)) => {
+                (columns.name(&self.latest.table, 0)).map_or_else(Line::Bad, |name| {
+                    Line::OfChannel(number, row, details, name)
+                })
+            }
             (line, _) => line,
         }))
     }
@@ -174,7 +185,7 @@ impl<R: BufRead> Live<R> {
             (Err(error), _) => Line::Bad(error),
             (Ok(start), Some(column)) => {
                 let counts = NumberReader::new(table, column);
-                Line::Row(self.number, bin(&counts, 0, start)?)
+                Line::Row(self.number, bin(&counts, 0, start)?, None)
             }
             (Ok(time), None) => self.event(time.context("the row has no time")?),
         }))
@@ -182,7 +193,15 @@ impl<R: BufRead> Live<R> {
 
     fn event(&self, time: Precise) -> Line {
         match self.cuts.keep(&self.latest.table, 0) {
-            Ok(true) => Line::Row(self.number, Row::Event(time)),
+            Ok(true) => {
+                let details = EventDetails::of_row(&self.latest.table, &self.roles);
+                let is_known = details != EventDetails::default();
+                Line::Row(
+                    self.number,
+                    Row::Event(time),
+                    is_known.then(|| Box::new(details)),
+                )
+            }
             Ok(false) => Line::LeftOut,
             Err(error) => Line::Bad(error),
         }

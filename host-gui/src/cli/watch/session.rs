@@ -14,7 +14,7 @@ use evstat_analysis::terminal::escape;
 use evstat_analysis::watch::{Fate, Notice, Watch, Withdrawn, far_last_row};
 use evstat_catalog::clock::Clock;
 use evstat_catalog::digits::counted;
-use evstat_catalog::feed::{Line, Row, Shape};
+use evstat_catalog::feed::{EventDetails, Line, Row, Shape};
 use evstat_catalog::precise::Precise;
 
 const SAVE_EVERY: Duration = Duration::from_secs(5);
@@ -69,7 +69,12 @@ impl<'a> Session<'a> {
     /// States the settings. Saving now shows at once if the state cannot be written.
     pub fn open(&mut self, shape: &Shape, warning: Option<evstat_catalog::Warning>) -> Result<()> {
         self.save()?;
-        shape.warnings.iter().chain(&warning).for_each(warn);
+        shape
+            .warnings
+            .iter()
+            .chain(&warning)
+            .chain(self.watch.plan.model_warnings())
+            .for_each(warn);
         say(
             self.args.json,
             &format!(
@@ -90,11 +95,15 @@ impl<'a> Session<'a> {
 
     pub fn line(&mut self, line: Line) -> Result<()> {
         match line {
-            Line::Row(number, row) => return self.row(number, 0, row),
-            Line::OfChannel(number, row, name) => {
+            Line::Row(number, row, details) => {
+                return self.row(number, 0, row, &|| details.as_deref().cloned());
+            }
+            Line::OfChannel(number, row, details, name) => {
                 let layout = self.watch.plan.layout.as_ref();
                 match layout.map_or(Ok(0), |layout| layout.number(&name)) {
-                    Ok(channel) => return self.row(number, channel, row),
+                    Ok(channel) => {
+                        return self.row(number, channel, row, &|| details.as_deref().cloned());
+                    }
                     Err(error) => self.refuse(&format!("line {number}: {error:#}")),
                 }
             }
@@ -104,8 +113,14 @@ impl<'a> Session<'a> {
         Ok(())
     }
 
-    pub fn row(&mut self, number: usize, channel: u16, row: Row) -> Result<()> {
-        let fate = self.watch.row(channel, row, &mut self.notices);
+    pub fn row(
+        &mut self,
+        number: usize,
+        channel: u16,
+        row: Row,
+        details: &dyn Fn() -> Option<EventDetails>,
+    ) -> Result<()> {
+        let fate = self.watch.row(channel, row, details, &mut self.notices);
         let fate = fate.with_context(|| format!("line {number}"))?;
         if let Some(withdrawn) = self.watch.withdrawn() {
             self.withdraw(withdrawn, number);
@@ -122,7 +137,12 @@ impl<'a> Session<'a> {
             Fate::Unobserved => self.tally.left_out += 1,
             Fate::AfterEnd => self.past_end = true,
             Fate::Doubted { is_new } => self.tally.refused += usize::from(!is_new),
-            Fate::Backward | Fate::Repeated | Fate::TooFar | Fate::FarAfterEnd => {}
+            Fate::Backward
+            | Fate::Repeated
+            | Fate::TooFar
+            | Fate::FarAfterEnd
+            | Fate::Uncovered
+            | Fate::Unexpected => {}
         }
         if fate == Fate::Seen && std::mem::take(&mut self.warn_of_seen) {
             let latest = self.clock.time(self.latest().unwrap_or_default().high);
@@ -211,6 +231,7 @@ impl<'a> Session<'a> {
 
     /// Alarms go out before the state is saved, so a crash may repeat one but never loses one.
     fn publish(&mut self) -> Result<()> {
+        self.watch.take_warnings().iter().for_each(warn);
         for notice in self.notices.drain(..) {
             self.tally.alarms += usize::from(notice.is_alarm());
             match notice.words(self.clock) {
@@ -261,7 +282,7 @@ pub fn plot(args: &Args, describe: impl FnOnce() -> Option<Figure>) -> Result<()
     let mut report = Report::default();
     report.wants_figures = args.plot.wanted();
     report.draw(describe);
-    args.plot.write(&report, args.input.paths())
+    args.plot.write(&report, &args.paths())
 }
 
 /// Prose, which must stay out of the way of JSON.

@@ -35,6 +35,12 @@ impl Args {
                     .into()
             ));
         }
+        if *self.against != Default::default() {
+            bail!(Usage(
+                "a device has its model in its firmware: leave out `against` and its settings"
+                    .into()
+            ));
+        }
         // What needs no device is refused before one is started anew.
         Scale::check_usage(&self.detector)?;
         let mut session = self.device.open(operator, keeps_trace)?;

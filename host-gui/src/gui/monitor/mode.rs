@@ -42,6 +42,7 @@ const SENSOR: &[&str] = &[
     "rules",
 ];
 const CHANNELS: &[&str] = &["channels", "coincidence", "within"];
+const AGAINST: &[&str] = &["against", "absolute", "history_from"];
 const ENDS: &[&str] = &["ends"];
 const COUNTS: &[&str] = &["counts", "counts_column"];
 const BATCH: &[&str] = &["no_batch", "exposure", "seed"];
@@ -120,9 +121,9 @@ pub struct Tab {
 impl Tab {
     pub fn new(mode: Mode) -> Self {
         let names: &[&[&str]] = match mode {
-            Mode::Replay => &[DETECTOR, COUNTS, ENDS, SENSOR, CHANNELS],
+            Mode::Replay => &[DETECTOR, AGAINST, COUNTS, ENDS, SENSOR, CHANNELS],
             Mode::Tune => &[DETECTOR, COUNTS],
-            Mode::Check => &[DEVICE, DETECTOR, COUNTS, SENSOR, CHANNELS, BATCH],
+            Mode::Check => &[DEVICE, DETECTOR, AGAINST, COUNTS, SENSOR, CHANNELS, BATCH],
             Mode::Follow => &[DEVICE, DETECTOR, ENDS, SENSOR],
             Mode::Capture => &[],
         };
@@ -166,6 +167,7 @@ impl Tab {
                 args.input = input;
                 given.fill(&mut *args.detector)?;
                 given.fill(&mut *args.device)?;
+                given.fill(&mut *args.against)?;
                 given.fill(&mut *args.continuity)?;
                 Order::Watch(args)
             }
@@ -184,6 +186,7 @@ impl Tab {
                 };
                 given.fill(&mut *args.detector)?;
                 given.fill(&mut *args.device)?;
+                given.fill(&mut *args.against)?;
                 given.fill(&mut *args.scope)?;
                 given.fill(&mut *args.run.settings)?;
                 Order::Crosscheck(args)

@@ -17,7 +17,7 @@ use evstat_analysis::watch::{
 use evstat_catalog::Catalog;
 use evstat_catalog::clock::Clock;
 use evstat_catalog::digits::{counted, significant};
-use evstat_catalog::feed::{Recording, RowKind};
+use evstat_catalog::feed::{EventDetails, Recording, RowKind};
 use evstat_catalog::warning;
 
 /// The rows between two looks at Cancel.
@@ -33,7 +33,7 @@ pub fn replay(args: &watch::Args, catalog: &Catalog, operator: &dyn Operator) ->
     let (Recording { shape, rows }, selected) = args.read(Some(catalog))?;
     let channels = Layout::of_catalog(&args.detector, selected.as_ref(), shape.kind, None)?;
     let (layout, channels) = channels.unzip();
-    let mut watch = args.begin(None, &shape, &rows, layout)?;
+    let mut watch = args.begin(None, &shape, &rows, layout, selected.as_ref())?;
     watch.keep_trace();
     if args.continuity.ends {
         watch.tell_ends()?;
@@ -47,8 +47,13 @@ pub fn replay(args: &watch::Args, catalog: &Catalog, operator: &dyn Operator) ->
             operator.progress("Replaying", index as u64, rows.len() as u64);
         }
         let channel = channels.as_ref().map_or(0, |all| all[index]);
-        let fate =
-            (watch.row(channel, row, &mut notices)).with_context(|| format!("line {line}"))?;
+        let details = || {
+            selected
+                .as_ref()
+                .map(|catalog| EventDetails::of(catalog, index))
+        };
+        let fate = (watch.row(channel, row, &details, &mut notices))
+            .with_context(|| format!("line {line}"))?;
         taken += usize::from(fate == Fate::Taken);
         skipped.extend(fate.complaint().map(|complaint| (line, complaint)));
     }
@@ -61,6 +66,8 @@ pub fn replay(args: &watch::Args, catalog: &Catalog, operator: &dyn Operator) ->
     report.setting("detector", serde_json::to_value(watch.plan.settings)?);
     report.warn_all(&shape.warnings);
     report.warn_all(watch.plan.warning(&shape, &rows));
+    report.warn_all(watch.plan.model_warnings());
+    report.warn_all(watch.take_warnings());
     report.warn_all(watch.warning());
     report.warn_all(unconfirmed.map(|time| far_last_row(time, clock)));
     let (mut alarms, mut ends) = (Vec::new(), Vec::new());
@@ -113,22 +120,51 @@ fn finding(alarms: usize, latest: Option<&Alarm>, among: &str, clock: Clock) -> 
 }
 
 fn table(alarms: &[InChannels<Alarm>], clock: Clock) -> Grid {
-    let mut grid = Grid::new("lllrrr");
-    let highest = (alarms.iter().map(|alarm| alarm.found))
+    let has_multiples = alarms.iter().any(|alarm| alarm.found.multiple.is_some());
+    let has_events = alarms
+        .iter()
+        .any(|alarm| !alarm.found.event_words().is_empty());
+    let mut grid = Grid::new(match (has_multiples, has_events) {
+        (false, false) => "lllrrr",
+        (false, true) => "lllrrrl",
+        (true, false) => "lllrrrr",
+        (true, true) => "lllrrrrl",
+    });
+    let highest = (alarms.iter().map(|alarm| &alarm.found))
         .map(|alarm| alarm.rate_before.max(alarm.rate_after));
     let (factor, unit) = Clock::new(clock.unit, 3e3 / highest.fold(f64::MAX, f64::min)).rate_unit();
     let [before, after] = ["From", "To"].map(|side| format!("{side} (/{unit})"));
-    grid.row(["Alarm", "Change", "Since", &before, &after, "Statistic"]);
+    let more = [
+        has_multiples.then_some("Over expected"),
+        has_events.then_some("Event"),
+    ];
+    grid.row(
+        ["Alarm", "Change", "Since", &before, &after, "Statistic"]
+            .into_iter()
+            .chain(more.into_iter().flatten()),
+    );
     for named in alarms {
-        let alarm = named.found;
-        grid.row([
-            clock.time(alarm.time),
-            format!("{}{}", alarm.noun(), named.place()),
-            clock.time(alarm.onset),
-            significant(alarm.rate_before * factor, 3),
-            significant(alarm.rate_after * factor, 3),
-            significant(alarm.statistic, 3),
-        ]);
+        let alarm = &named.found;
+        let more = [
+            has_multiples.then(|| {
+                alarm
+                    .multiple
+                    .map_or("-".into(), |multiple| significant(multiple, 3))
+            }),
+            has_events.then(|| alarm.event_words()),
+        ];
+        grid.row(
+            [
+                clock.time(alarm.time),
+                format!("{}{}", alarm.noun(), named.place()),
+                clock.time(alarm.onset),
+                significant(alarm.rate_before * factor, 3),
+                significant(alarm.rate_after * factor, 3),
+                significant(alarm.statistic, 3),
+            ]
+            .into_iter()
+            .chain(more.into_iter().flatten()),
+        );
     }
     grid
 }

@@ -51,9 +51,10 @@ impl<const N: usize> AnyBank for Bank<N> {
         match (input, &self.detectors[..], &self.coincidence) {
             // A figure has one clock.
             (Input::SetClock(_), ..) => *trace = Trace::default(),
-            (_, [detector], None) if self.aware.is_none() => {
-                let _ = trace.apply(input, &mut detector.clone());
+            _ if let Some(aware) = &self.aware => {
+                drop(trace.apply_aware(input, &mut aware.clone()))
             }
+            (_, [detector], None) => drop(trace.apply(input, &mut detector.clone())),
             _ => {}
         }
     }

@@ -283,3 +283,18 @@ fn a_capture_of_channels_shows_their_trigger() {
     let row = window.row_with("same", 0, 4);
     assert!(row[2].contains("rise in 1 and 3") && row[2] == row[3]);
 }
+
+#[test]
+fn a_replay_against_etas_shows_the_multiple_and_the_event() {
+    use crate::watch::against::{ETAS, HEADER, quakes};
+
+    let mut window = monitor("Replay");
+    let catalog = HEADER.replace("time", "mjd") + &quakes().concat();
+    let (path, fit) = (window.file("quakes.csv", catalog), window.file("fit", ETAS));
+    window.open(&path);
+    window.click("Monitor");
+    window.write("Against", fit.to_str().unwrap());
+    window.click("Run again");
+    window.assert_says(&["times the expected rate", "Over expected", "id e200."]);
+    assert!(window.copied_arguments().contains(&"--against".into()));
+}

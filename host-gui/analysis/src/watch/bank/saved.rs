@@ -1,13 +1,13 @@
 //! The detectors of a watch, as its state file holds them.
 
 use anyhow::{Result, ensure};
-use evstat_core::stream::{Coincidence, Detector};
+use evstat_core::stream::{AftershockDetector, Coincidence, Detector};
 use serde::{Deserialize, Serialize};
 
 use super::{Bank, Lane, MAX_CHANNELS, Memory, Plan};
 
-/// A single stream has only the `checkpoint`. Channels lack it, so that an evstat which knows of
-/// none refuses them.
+/// A single stream has only the `checkpoint`. Channels and models lack it, so that an evstat which
+/// knows of none refuses them.
 #[derive(Serialize, Deserialize)]
 #[serde(untagged)]
 pub enum SavedBank {
@@ -17,6 +17,12 @@ pub enum SavedBank {
     Channels {
         channels: Vec<SavedLane>,
         coincidence: Vec<u8>,
+    },
+    Rescaled {
+        rescaled: Vec<u8>,
+    },
+    Aware {
+        aftershocks: Vec<u8>,
     },
 }
 
@@ -42,9 +48,18 @@ impl Lane {
 }
 
 impl Bank {
-    pub fn save(&self) -> Result<SavedBank> {
+    pub fn save(&self, plan: &Plan) -> Result<SavedBank> {
+        if let Some(aware) = &self.aware {
+            let aftershocks = saved(<AftershockDetector>::CHECKPOINT_LEN, |bytes| {
+                aware.detector.save(bytes)
+            })?;
+            return Ok(SavedBank::Aware { aftershocks });
+        }
         let most = Coincidence::<MAX_CHANNELS>::CHECKPOINT_LEN;
         Ok(match &self.coincidence {
+            None if plan.has_model() => SavedBank::Rescaled {
+                rescaled: self.lanes[0].save()?.checkpoint,
+            },
             None => SavedBank::Single {
                 checkpoint: self.lanes[0].save()?.checkpoint,
             },
@@ -57,9 +72,13 @@ impl Bank {
 
     pub fn restore(saved: &SavedBank, plan: &Plan) -> Result<Self> {
         let (lanes, coincidence) = match saved {
-            SavedBank::Single { checkpoint } => {
-                (vec![Lane::restore(checkpoint, Memory::default())?], None)
+            SavedBank::Aware { aftershocks } => {
+                return Ok(Self::of_aware(AftershockDetector::restore(aftershocks)?));
             }
+            SavedBank::Single { checkpoint }
+            | SavedBank::Rescaled {
+                rescaled: checkpoint,
+            } => (vec![Lane::restore(checkpoint, Memory::default())?], None),
             SavedBank::Channels {
                 channels,
                 coincidence,
@@ -78,6 +97,7 @@ impl Bank {
         let mut bank = Self {
             lanes,
             events: 0,
+            aware: None,
             coincidence,
         };
         bank.events = bank.total(|status| status.events.saturating_add(status.held_off));

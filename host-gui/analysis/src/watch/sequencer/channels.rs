@@ -105,6 +105,7 @@ impl Sequencer {
     }
 
     fn share(&mut self, channel: u16, mut inputs: Vec<Input>, out: &mut Vec<ChannelInput>) {
+        self.rescale(&mut inputs);
         for input in inputs.drain(..) {
             match (&mut self.shares, self.kind) {
                 (None, _) => out.push(input.into()),
