@@ -254,7 +254,8 @@ fn a_replay_takes_channels_and_the_settings_for_sensors_and_shows_ends() {
         window.write(label, text);
     }
     window.click("Ends");
-    window.click("Run again");
+    // Without its channels the file was refused, so there is no result to renew.
+    window.click("Run now");
     window.assert_says(&[
         "raised 1 alarm",
         "rise in n0/soft and n1/soft",
