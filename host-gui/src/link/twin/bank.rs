@@ -52,9 +52,9 @@ impl<const N: usize> AnyBank for Bank<N> {
             // A figure has one clock.
             (Input::SetClock(_), ..) => *trace = Trace::default(),
             _ if let Some(aware) = &self.aware => {
-                drop(trace.apply_aware(input, &mut aware.clone()))
+                let _ = trace.apply_aware(input, &mut aware.clone());
             }
-            (_, [detector], None) => drop(trace.apply(input, &mut detector.clone())),
+            (_, [detector], None) => _ = trace.apply(input, &mut detector.clone()),
             _ => {}
         }
     }
