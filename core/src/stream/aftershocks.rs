@@ -93,22 +93,23 @@ impl<const N: usize> AftershockDetector<N> {
         require(config.max_duration == 0, rules::AFTERSHOCK_DURATION)?;
         require(config.rules != Rules::V1, rules::AFTERSHOCK_RULES)?;
         model.check()?;
-        let rate = 1.0 / UNIT as f64;
-        let mut new = Self {
-            detector: Detector::new(config.baseline(Baseline::Known { rate }).resolution(1))?,
+        let (intensity, rate) = (Intensity::new(&model)?, 1.0 / UNIT as f64);
+        let mut rescaled = config.baseline(Baseline::Known { rate }).resolution(1);
+        rescaled.threshold = rescale(config.threshold, intensity.background, 1, 0);
+        // Built in the caller's place, as a copy would take 3 KiB of a small stack.
+        Ok(Self {
+            detector: Detector::new(rescaled)?,
             model,
             threshold: config.threshold,
             resolution: config.resolution,
-            intensity: Intensity::new(&model)?,
+            intensity,
             marks: Marks::EMPTY,
             last_tick: 0,
             live_ticks: 0,
             rescaled: 1,
             carry: 0.0,
             last_event: 0,
-        };
-        new.rescale_interval();
-        Ok(new)
+        })
     }
 
     /// Starts the observation at `tick`, forgetting the evidence but not the events that trigger.
@@ -138,7 +139,12 @@ impl<const N: usize> AftershockDetector<N> {
         self.last_event = at;
         self.intensity.trigger(productivity);
         self.detector.config.resolution = step.max(1);
-        self.rescale_interval();
+        self.detector.config.threshold = rescale(
+            self.threshold,
+            self.intensity.background,
+            self.rescaled,
+            self.live_ticks,
+        );
         if self.detector.started {
             self.detector.renew_scales();
             self.detector.calibrate();
@@ -280,18 +286,6 @@ impl<const N: usize> AftershockDetector<N> {
         self.carry = units - (units as u64) as f64;
     }
 
-    /// False alarms come with the events, so their interval is turned into expected events at the
-    /// mean rate so far. The model cannot give that rate, as it does not know the magnitudes.
-    fn rescale_interval(&mut self) {
-        if let Threshold::FalseAlarmEvery(interval) = self.threshold {
-            let background = self.intensity.background;
-            let units = self.rescaled as f64 + PRIOR_EVENTS * UNIT as f64;
-            let pace = background * units / (background * self.live_ticks as f64 + PRIOR_EVENTS);
-            let interval = (interval as f64 * pace) as u64;
-            self.detector.config.threshold = Threshold::FalseAlarmEvery(interval.max(1));
-        }
-    }
-
     /// Makes a call in rescaled time, and brings its alarm back to real time.
     fn drive(
         &mut self,
@@ -324,6 +318,17 @@ impl<const N: usize> AftershockDetector<N> {
     fn pace(&self, rescaled: u64, from: Mark, to: Mark) -> f64 {
         rescaled as f64 / from.live_ticks_until(to).max(self.resolution as f64)
     }
+}
+
+/// False alarms come with the events, so their interval is turned into rescaled ticks at the mean
+/// rate so far. The model cannot give that rate, as it does not know the magnitudes.
+fn rescale(threshold: Threshold, background: f64, rescaled: u64, live_ticks: u64) -> Threshold {
+    let Threshold::FalseAlarmEvery(interval) = threshold else {
+        return threshold;
+    };
+    let units = rescaled as f64 + PRIOR_EVENTS * UNIT as f64;
+    let pace = background * units / (background * live_ticks as f64 + PRIOR_EVENTS);
+    Threshold::FalseAlarmEvery(((interval as f64 * pace) as u64).max(1))
 }
 
 fn in_units(events: f64) -> f64 {

@@ -53,14 +53,16 @@ async fn digitizer() {
 async fn main(spawner: Spawner) {
     spawner.spawn(unwrap!(digitizer()));
     let mut picker = unwrap!(Picker::new(PICKER));
-    let mut detector: AftershockDetector = unwrap!(AftershockDetector::new(DETECTOR, MODEL));
+    // Borrowed where it was made, as a move would take its 3 KiB of stack twice over.
+    let mut made = AftershockDetector::new(DETECTOR, MODEL);
+    let detector: &mut AftershockDetector = unwrap!(made.as_mut());
     let mut device = Device::new(uart::Uart::start(), "seismometer", RATE).checkpoint_every(100);
-    device.start(&mut detector);
+    device.start(detector);
 
     let (mut picked, mut at_rest, mut peak) = (0, 0, 0);
     for tick in 0.. {
         let sample = SAMPLES.receive().await;
-        let Ok(()) = device.poll(&mut detector);
+        let Ok(()) = device.poll(detector);
         let inputs: &[Input] = match unwrap!(picker.sample(tick, sample.into())) {
             Some(Pick::On(tick)) => {
                 (picked, peak) = (tick, sample.abs_diff(at_rest));
@@ -85,7 +87,7 @@ async fn main(spawner: Spawner) {
             }
         };
         let log = |finding| defmt::println!("{}", finding);
-        unwrap!(device.feed(&mut detector, inputs.iter().copied(), log));
+        unwrap!(device.feed(detector, inputs.iter().copied(), log));
     }
 }
 

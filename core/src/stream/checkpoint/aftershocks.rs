@@ -4,7 +4,9 @@ use super::{Checksum, Words, checkpoint_len};
 use crate::Error;
 use crate::error::rules;
 use crate::stream::aftershocks::{LAST_RESCALED_TICK, Pending, TERMS};
-use crate::stream::{AftershockDetector, AftershockModel, Baseline, Detector, Rules, Threshold};
+use crate::stream::{
+    AftershockDetector, AftershockModel, Baseline, Config, Detector, Rules, Threshold,
+};
 
 const MAGIC: [u8; 4] = *b"EVSA";
 const VERSION: u16 = 1;
@@ -65,8 +67,20 @@ impl<const N: usize> AftershockDetector<N> {
         if capacity != N {
             return Err(rules::OTHER_CAPACITY);
         }
-        let mut words = Words(body.as_chunks().0.get(1..).unwrap_or_default().iter());
-        Self::read(&mut words).ok_or(Error::CorruptCheckpoint)
+        // The detector's own header says nothing that this one has not.
+        let words = body.as_chunks().0.get(2..).unwrap_or_default();
+        let (of_detector, own) = (words.split_at_checked(checkpoint_len(Rules::V2, N) / 8 - 1))
+            .ok_or(Error::CorruptCheckpoint)?;
+        let own = &mut Words(own.iter());
+        let (config, model) =
+            read_settings(&mut Words(of_detector.iter()), own).ok_or(Error::CorruptCheckpoint)?;
+        // Filled in place, as each copy would take 3 KiB of stack.
+        let mut restored = Self::new(config, model);
+        let read = |new: &mut Self| new.read_state(&mut Words(of_detector.iter()), own);
+        if restored.as_mut().ok().and_then(read).is_none() {
+            return Err(Error::CorruptCheckpoint);
+        }
+        restored
     }
 
     fn write_words(&self, with_screening: bool, write: &mut dyn FnMut(u64)) {
@@ -107,43 +121,30 @@ impl<const N: usize> AftershockDetector<N> {
         }
     }
 
-    fn read(words: &mut Words) -> Option<Self> {
-        // The detector's own header says nothing that this one has not.
-        words.next()?;
-        let detector = Detector::<N>::read(Rules::V2, words)?;
-        let model = AftershockModel {
-            mu: words.float()?,
-            k: words.float()?,
-            c: words.float()?,
-            alpha: words.float()?,
-            p: words.float()?,
-            reference_magnitude: words.float()?,
-            ticks_per_day: words.float()?,
-        };
-        let mut config = detector.config.baseline(Baseline::Unknown);
-        config.threshold = match words.flag()? {
-            false => Threshold::FalseAlarmEvery(words.next()?),
-            true => Threshold::Raw(words.float()?),
-        };
-        let mut new = Self::new(config.resolution(words.next()?), model).ok()?;
-        if detector.config.baseline != new.detector.config.baseline {
+    #[inline(never)]
+    fn read_state(&mut self, of_detector: &mut Words, words: &mut Words) -> Option<()> {
+        let baseline = self.detector.config.baseline;
+        core::mem::swap(
+            &mut self.detector,
+            Detector::read(Rules::V2, of_detector).as_mut()?,
+        );
+        if self.detector.config.baseline != baseline {
             return None;
         }
-        new.detector = detector;
-        new.last_tick = words.next()?;
-        new.live_ticks = words.next()?;
-        new.rescaled =
+        self.last_tick = words.next()?;
+        self.live_ticks = words.next()?;
+        self.rescaled =
             (words.next()).filter(|tick| (1..LAST_RESCALED_TICK / 2 * 3).contains(tick))?;
-        new.carry = words.float().filter(|carry| (0.0..1.0).contains(carry))?;
-        new.last_event = words.next()?;
-        for pending in &mut new.intensity.pending {
+        self.carry = words.float().filter(|carry| (0.0..1.0).contains(carry))?;
+        self.last_event = words.next()?;
+        for pending in &mut self.intensity.pending {
             *pending = Pending::of_word(words.next()?)?;
         }
-        for tick in new.marks.ticks.iter_mut() {
+        for tick in self.marks.ticks.iter_mut() {
             *tick = words.next()?;
         }
         let mut word = 0;
-        for (slot, dead) in new.marks.dead.iter_mut().enumerate() {
+        for (slot, dead) in self.marks.dead.iter_mut().enumerate() {
             word = if slot % 2 == 0 {
                 words.next()?
             } else {
@@ -151,6 +152,24 @@ impl<const N: usize> AftershockDetector<N> {
             };
             *dead = Some(f32::from_bits(word as u32)).filter(|dead| dead.is_finite())?;
         }
-        Some(new)
+        Some(())
     }
+}
+
+fn read_settings(of_detector: &mut Words, words: &mut Words) -> Option<(Config, AftershockModel)> {
+    let model = AftershockModel {
+        mu: words.float()?,
+        k: words.float()?,
+        c: words.float()?,
+        alpha: words.float()?,
+        p: words.float()?,
+        reference_magnitude: words.float()?,
+        ticks_per_day: words.float()?,
+    };
+    let mut config = of_detector.config(Rules::V2)?.baseline(Baseline::Unknown);
+    config.threshold = match words.flag()? {
+        false => Threshold::FalseAlarmEvery(words.next()?),
+        true => Threshold::Raw(words.float()?),
+    };
+    Some((config.resolution(words.next()?), model))
 }

@@ -235,6 +235,8 @@ fn renew_aware<const N: usize>(
     config: Config,
     model: &AftershockModel,
 ) -> Result<(), Refusal> {
-    *aware = AftershockDetector::new(config, *model).map_err(|_| Refusal::BadConfig)?;
+    // A move would take a second copy of stack.
+    let mut new = AftershockDetector::new(config, *model);
+    core::mem::swap(aware, new.as_mut().map_err(|_| Refusal::BadConfig)?);
     Ok(())
 }
