@@ -27,6 +27,15 @@ const CONFIG: Config = Config::new(Threshold::FalseAlarmEvery(86_400_000_000));
 
 #[cortex_m_rt::entry]
 fn main() -> ! {
+    unsafe extern "C" {
+        static _ram_end: u32;
+    }
+    // SAFETY: this program leaves the RAM for data all but unused, and `run` never returns. On the
+    // M0 that is more room than the stack has, which the aftershock-aware detector needs.
+    unsafe { cortex_m::asm::bootstrap(&raw const _ram_end, run as *const u32) }
+}
+
+extern "C" fn run() -> ! {
     board::init();
     if let Some(mut core) = cortex_m::Peripherals::take() {
         core.SYST.set_clock_source(SystClkSource::Core);
@@ -117,8 +126,8 @@ fn aftershocks() -> Option<Cost> {
         ticks_per_day: DAY as f64,
     };
     let config = Config::new(Threshold::FalseAlarmEvery(36_500 * DAY));
-    let mut detector: AftershockDetector =
-        AftershockDetector::new(black_box(config), black_box(model)).ok()?;
+    let mut made = AftershockDetector::new(black_box(config), black_box(model));
+    let detector: &mut AftershockDetector = made.as_mut().ok()?;
     let mut random = Xoshiro128PlusPlus::seed_from_u64(0);
     let (mut cost, mut tick) = (Cost::default(), 0);
     for index in 0..QUAKES {
@@ -126,7 +135,7 @@ fn aftershocks() -> Option<Cost> {
         let factor = if index % 1000 < 970 { 1.0 } else { 20.0 };
         tick += (f64::from(exponential(&mut random)) / (factor * detector.expected_rate())) as u64;
         let magnitude = black_box(3.0 + f64::from(exponential(&mut random)) / 2.3);
-        let one = time(|| _ = black_box(&black_box(&mut detector).event(tick, magnitude)));
+        let one = time(|| _ = black_box(&black_box(&mut *detector).event(tick, magnitude)));
         (cost.total, cost.worst) = (cost.total + one, cost.worst.max(one));
     }
     (detector.status().alarms > 0).then_some(cost)

@@ -83,6 +83,7 @@ pub struct AftershockDetector<const N: usize = DEFAULT_CAPACITY> {
 impl<const N: usize> AftershockDetector<N> {
     /// A detector that has seen nothing yet. The model is its baseline, so leave that setting as
     /// it is, and likewise the hold-off, the longest duration and the rules.
+    #[inline(never)]
     pub fn new(config: Config, model: AftershockModel) -> Result<Self, Error> {
         config.check()?;
         require(
