@@ -27,10 +27,13 @@ BLOCK = re.compile(r"^```(\w*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
 # The manual's name for a real catalog, and its place in EVSTAT_DATA.
 REAL = {
     "auger2010_69.dat": "sky/auger2010_69.dat",
+    "auger2022_2635.dat": "sky/auger2022_2635.dat",
     "coal.csv": "times/coal.csv",
     "gamma_pulses.csv": "devices/gamma_pulses.csv",
     "glg_tte_n6_bn110721200_v00.fit": "times/grb110721a_gbm_n6.fit",
     "glitch.db": "times/atnf_glitch.db",
+    "oklahoma_2016.csv": "earthquakes/oklahoma_2016.csv",
+    "ridgecrest.csv": "formats/csep_csv/ridgecrest.csv",
     "scedc_1932_2010_m38.txt": "earthquakes/scedc_1932_2010_m38.txt",
 }
 # The other files that it reads, and the commands that make them.
@@ -64,6 +67,7 @@ JSON_SAMPLES = [
     f"analyze --example quakes {FEW}",
     f"compare --example quakes {FEW}",
     "info --example quakes",
+    "fit --example quakes --simulations 9",
     "spacetime --example quakes --permutations 9",
     "changes --example crab --sensitivity --blocks --marginals",
     "sky --example sky --partitions 4 --beside-isotropic 2",

@@ -5,6 +5,7 @@ pub mod band;
 pub mod bursts;
 pub mod catalogs;
 pub mod coverage;
+pub mod models;
 
 use rand_xoshiro::{Xoshiro256PlusPlus as Random, rand_core::SeedableRng};
 use serde_json::Value;

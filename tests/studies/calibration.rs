@@ -3,11 +3,14 @@
 use evstat_tests::calibration::band::{BAND_TAIL, Promise, Rate};
 use evstat_tests::calibration::catalogs::{ARRAY, DEPARTURES, WINDOWS, Window, steady};
 use evstat_tests::calibration::coverage::{INTERVALS, Prior};
+use evstat_tests::calibration::models::{self, BACKGROUND, MODELS, OF_A_FIT};
 use evstat_tests::calibration::{ANALYZE, OF_TIMES, SKY, SPACETIME, VERDICT, rejections};
 
 use crate::Outcome;
 
 const NULL_CATALOGS: u64 = 2000;
+/// Each is simulated and fitted again up to 399 times.
+const FITTED_CATALOGS: u64 = 400;
 const PRIOR_DRAWS: u64 = 400;
 const POWER_CATALOGS: u64 = 400;
 const SIZES: [usize; 3] = [10, 50, 300];
@@ -15,7 +18,16 @@ const SIZES: [usize; 3] = [10, 50, 300];
 const SIZES_IN_SPACE: [usize; 3] = [10, 30, 100];
 
 pub fn all() -> Outcome {
-    let parts = [times(), rounding(), places(), sky(), coverage(), power()];
+    let parts = [
+        times(),
+        rounding(),
+        places(),
+        sky(),
+        models(),
+        background(),
+        coverage(),
+        power(),
+    ];
     parts.into_iter().collect()
 }
 
@@ -96,6 +108,34 @@ pub fn sky() -> Outcome {
         table.row(&events.to_string(), &rates);
     }
     table.end()
+}
+
+pub fn models() -> Outcome {
+    let mut table = Table::new("Fitted models", &["model"], &OF_A_FIT.map(|p| p.0));
+    for (name, draw) in MODELS {
+        let command = format!("{ANALYZE} --against {name}");
+        let draw = |random: &mut _, _| draw(random);
+        table.row(
+            name,
+            &rejections(&command, &OF_A_FIT, FITTED_CATALOGS, draw, name),
+        );
+    }
+    table.end()
+}
+
+/// How often a background of 400 events, and then of 600, is found among about 2,400.
+pub fn background() -> Outcome {
+    let draw = |random: &mut _, _| models::etas(random, [400.0, 600.0]);
+    let command = "changes --against etas";
+    let [rate, _] = rejections(command, &[BACKGROUND], 100, draw, "background")[0];
+    println!(
+        "A background that rises by half is found in {} of {} catalogs.",
+        rate.hits, rate.trials
+    );
+    match rate.percent() >= 80.0 {
+        true => Ok(()),
+        false => Err("that is under 80 %".into()),
+    }
 }
 
 pub fn coverage() -> Outcome {

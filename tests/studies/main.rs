@@ -22,6 +22,8 @@ const STUDIES: &[(&str, Study)] = &[
     ("calibration-rounding", calibration::rounding),
     ("calibration-places", calibration::places),
     ("calibration-sky", calibration::sky),
+    ("calibration-models", calibration::models),
+    ("calibration-background", calibration::background),
     ("calibration-coverage", calibration::coverage),
     ("calibration-power", calibration::power),
     ("changes-bursts", bursts::bursts),

@@ -122,6 +122,7 @@ rules! {
 
     // Simulated earthquakes
     ETAS_RATE(rate): "the rate must be positive and finite",
+    ETAS_STEP(step): "the step must lie inside the window, and its rate be finite and not negative",
     ETAS_LATITUDES(latitudes): "the latitudes must run from south to north, within 90 degrees",
     ETAS_LONGITUDES(longitudes):
         "the longitudes must run from west to east, within 360 degrees: write 170,190 to cross the date line",

@@ -30,6 +30,8 @@ const DEPTHS_KM: (f64, f64) = (2.0, 15.0);
 pub struct Etas {
     /// Background events a day.
     pub rate: f64,
+    /// The day from which the background has another rate, and that rate.
+    pub step: Option<(f64, f64)>,
     /// The southern and northern edges of the background, which is even in area.
     pub latitudes: (f64, f64),
     /// Its western and eastern edges: (170, 190) crosses the date line.
@@ -55,6 +57,7 @@ impl Default for Etas {
     fn default() -> Self {
         Self {
             rate: 0.08,
+            step: None,
             latitudes: (32.0, 37.0),
             longitudes: (-121.0, -114.0),
             magnitudes: (4.0, 7.5),
@@ -95,6 +98,12 @@ impl Etas {
     ) -> Result<&'a [EtasEvent], Error> {
         Window::new(start, end)?;
         self.check()?;
+        let (change, rate_after) = self.step.unwrap_or((end, 0.0));
+        let is_inside = self.step.is_none() || (start < change && change < end);
+        require(
+            is_inside && (0.0..f64::INFINITY).contains(&rate_after),
+            rules::ETAS_STEP,
+        )?;
         let mut draft = Draft {
             buffer,
             len: 0,
@@ -102,8 +111,13 @@ impl Etas {
         };
         let random = &mut Random::new(seed, Purpose::Catalog, 0);
         let mut mass = random.exponential();
-        while mass < self.rate * (end - start) {
-            draft.push(self.background(start + mass / self.rate, random), None)?;
+        let before = self.rate * (change - start);
+        while mass < before + rate_after * (end - change) {
+            let time = match mass < before {
+                true => start + mass / self.rate,
+                false => change + (mass - before) / rate_after,
+            };
+            draft.push(self.background(time, random), None)?;
             mass += random.exponential();
         }
         let least_offspring = self.branching / self.mean_productivity();

@@ -30,7 +30,7 @@ pub fn print(report: &Report) -> Result<()> {
 fn text(block: &Block) -> String {
     match block {
         Block::Heading(text) | Block::Finding(text) | Block::Paragraph(text) => wrap(text, ""),
-        Block::Code(text) => escape_lines(text).into(),
+        Block::Code(text) => escape_lines(text),
         Block::Table(grid) => grid.lines(LINE_WIDTH).join("\n"),
     }
 }

@@ -2,6 +2,7 @@
 //! `evstat-bench NAME [ARGUMENTS]` prints one JSON object.
 
 mod decluster;
+mod fit;
 mod poisson;
 mod ripley;
 mod sky;
@@ -16,6 +17,7 @@ fn main() -> ExitCode {
     let mut args = std::env::args().skip(1);
     let run = match args.next().as_deref() {
         Some("decluster") => decluster::run,
+        Some("fit") => fit::run,
         Some("poisson") => poisson::run,
         Some("ripley") => ripley::run,
         Some("sky") => sky::run,

@@ -11,6 +11,7 @@ mod conditions;
 mod crosscheck;
 mod earthquakes;
 mod false_alarms;
+mod fit;
 mod formats;
 mod groups;
 mod instrument;

@@ -69,7 +69,7 @@ impl Aftershocks {
             "omori" => {
                 sentences.insert(0, "They look like the aftershocks of one mainshock.".into())
             }
-            _ => sentences.push(expected.background_finding(background.as_ref(), alpha)),
+            _ => sentences.push(expected.background_finding(&fit, background.as_ref(), alpha)),
         }
         Ok(Some(Self {
             text: sentences.join(" "),

@@ -4,7 +4,10 @@ use anyhow::Result;
 use evstat_catalog::digits::{bounded_p_phrase, is_at_floor, significant};
 use serde::Serialize;
 
-use super::{Estimate, Expected, Origin};
+use super::{Estimate, Expected, Fit, Origin};
+
+/// Below this p, Omori's law is so flat that old events can stand in for a trend.
+const SLOW_DECAY: f64 = 0.85;
 
 /// The `background` section. Rates are per unit of the catalog's time.
 #[derive(Clone, Debug, Serialize)]
@@ -53,7 +56,7 @@ impl Expected {
         }))
     }
 
-    pub fn background_finding(&self, found: Option<&Background>, alpha: f64) -> String {
+    pub fn background_finding(&self, fit: &Fit, found: Option<&Background>, alpha: f64) -> String {
         let Some(found) = found else {
             return "The background could not be tested for a change, as the fit with a step did not converge.".into();
         };
@@ -71,8 +74,14 @@ impl Expected {
             clock.time(found.time)
         );
         if found.p > alpha {
+            let caveat = match &self.origin {
+                Origin::Fitted(Estimate::Etas(own, _)) if own.model.p < SLOW_DECAY => {
+                    " Aftershocks that decay so slowly can stand in for a gradual change, and hide it."
+                }
+                _ => "",
+            };
             return format!(
-                "Beyond the aftershocks, the background shows no significant change ({p}); its likeliest step is {step}."
+                "Beyond the aftershocks, the background shows no significant change ({p}); its likeliest step is {step}.{caveat}"
             );
         }
         let verb = if found.rate_after > found.rate_before {
@@ -80,8 +89,19 @@ impl Expected {
         } else {
             "fell"
         };
+        if self.missing_small_events().is_some() {
+            return format!(
+                "Whether the background changed stays open: a step fits better ({p}), but small events are missing after large shocks, which can mimic one."
+            );
+        }
+        let caveat = match fit.branching_ratio {
+            Some(1.0..) => {
+                " That rests on a fit with a branching ratio of 1 or more, so take it as a hint."
+            }
+            _ => "",
+        };
         format!(
-            "Beyond the aftershocks, the background changed ({p}): taken as one step, it {verb} {step}."
+            "Beyond the aftershocks, the background changed ({p}): taken as one step, it {verb} {step}.{caveat}"
         )
     }
 }

@@ -129,7 +129,7 @@ impl Expected {
     }
 
     /// A network misses small events while it is busy, which raises the mean magnitude then.
-    fn missing_small_events(&self) -> Option<Warning> {
+    pub(super) fn missing_small_events(&self) -> Option<Warning> {
         let magnitudes = self
             .sample
             .magnitudes

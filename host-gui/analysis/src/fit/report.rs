@@ -190,7 +190,7 @@ impl Expected {
             return Ok(());
         }
         let background = self.background()?;
-        report.finding(self.background_finding(background.as_ref(), alpha));
+        report.finding(self.background_finding(&self.section()?, background.as_ref(), alpha));
         report.section("background", &background)
     }
 

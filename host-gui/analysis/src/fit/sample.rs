@@ -102,7 +102,10 @@ impl Sample {
     }
 
     pub fn catalog_time(&self, place: f64) -> f64 {
-        self.origin.plus(place / self.scale).high
+        let time = self.origin.plus(place / self.scale).high;
+        // A time of zero comes back from `place` as a rounding error.
+        let is_zero = time.abs() <= 4.0 * f64::EPSILON * self.origin.high.abs();
+        if is_zero { 0.0 } else { time }
     }
 
     /// Adds the magnitudes, and the events from `from` to the start.

@@ -20,6 +20,14 @@ pub struct Args {
     #[arg(long, value_name = "R")]
     rate: Option<f64>,
 
+    /// When the background steps to another rate
+    #[arg(long, value_name = "T", requires = "rate_after")]
+    change: Option<String>,
+
+    /// That rate
+    #[arg(long, value_name = "R", requires = "change")]
+    rate_after: Option<f64>,
+
     /// The edges of the background, in degrees [default: 32,37,-121,-114]
     #[arg(long, value_name = "S,N,W,E", value_parser = region, allow_hyphen_values = true)]
     region: Option<[f64; 4]>,
@@ -86,6 +94,12 @@ pub fn run(args: &Args) -> Result<()> {
     let region @ [south, north, west, east] = args.region.unwrap_or([south, north, west, east]);
     let mut model = Etas::default();
     model.rate = rate / days;
+    let change = args.change.as_ref().map(|text| common.time(text));
+    let step = change.transpose()?.zip(args.rate_after);
+    model.step = step.map(|(time, rate)| ((time - start) * days, rate / days));
+    let step = step.map_or(String::new(), |(time, rate)| {
+        format!(" --change {time:?} --rate-after {rate:?}")
+    });
     model.latitudes = (south, north);
     model.longitudes = (west, east);
     model.magnitudes = (args.min_mag, args.max_mag);
@@ -97,7 +111,7 @@ pub fn run(args: &Args) -> Result<()> {
     model.distance = args.distance;
     let events = draw(&model, (end - start) * days, common.seed)?;
     let kind = format!(
-        "etas --rate {rate:?} --region {} --min-mag {:?} --max-mag {:?} --b-value {:?} \
+        "etas --rate {rate:?}{step} --region {} --min-mag {:?} --max-mag {:?} --b-value {:?} \
          --branching {:?} --productivity {:?} --omori-c {:?} --omori-p {:?} --distance {:?}",
         list(&region),
         args.min_mag,
@@ -134,7 +148,8 @@ pub fn run(args: &Args) -> Result<()> {
 }
 
 fn draw(model: &Etas, days: f64, seed: u64) -> Result<Vec<EtasEvent>> {
-    let background = model.rate * days;
+    let (change, rate_after) = model.step.unwrap_or((days, 0.0));
+    let background = model.rate * change + rate_after * (days - change);
     let mut len = ((2.0 * background) as usize).clamp(1024, MOST_EVENTS);
     while !background.is_finite() || background <= MOST_EVENTS as f64 {
         let mut events = vec![EtasEvent::default(); len];

@@ -58,6 +58,13 @@ fn a_changed_setting_outdates_the_result_until_it_is_run() {
 }
 
 #[test]
+fn models_fits_a_trend_to_events_without_magnitudes() {
+    let mut window = crab("Models");
+    assert_eq!(window.assert_reproduced().1["fit"]["model"], "trend");
+    window.assert_says(&["smooth trend"]);
+}
+
+#[test]
 fn clustering_takes_widths_and_exports_figures_and_tables() {
     let mut window = crab("Clustering");
     window.enter("Widths", "500,2000");

@@ -81,6 +81,9 @@ struct Line<'t> {
     text: &'t str,
 }
 
+/// The cells that a row may leave out at its end.
+const MOST_OMITTED: usize = 200;
+
 /// The shape of a text table.
 pub struct Layout {
     pub separator: Separator,
@@ -232,7 +235,9 @@ fn width_without_omitted<'l>(
     } else {
         2
     };
-    (is_reached && short().count() >= least).then_some(shortest.min(with_roles).max(2))
+    let width = shortest.min(with_roles).max(2);
+    // Each omitted cell takes memory, which must stay in proportion to the file.
+    (is_reached && short().count() >= least && names.len() <= width + MOST_OMITTED).then_some(width)
 }
 
 fn first_lines(text: &str) -> Result<Vec<Line<'_>>> {
