@@ -121,6 +121,9 @@ impl Roles {
 
     /// The first of the columns that is about as well filled as any.
     fn choose_magnitude(&mut self, table: &Table, columns: &[usize]) -> usize {
+        if let [only] = columns {
+            return *only;
+        }
         let rivals = columns[1..].iter().copied();
         let rivals = rivals.filter(|&column| fits(table, column, Role::Magnitude));
         let filled = |column: usize| {

@@ -114,12 +114,12 @@ fn earthquakes_whose_times_have_no_unit_are_told_why_they_are_not_declustered() 
 
 #[test]
 fn analyses_without_their_columns_are_named() {
-    let table = "time,Breite,lon\n1,34,-117\n2.5,35,-118\n7,33,-116\n9,34,-119\n";
+    let table = "time,north_of,lon\n1,34,-117\n2.5,35,-118\n7,33,-116\n9,34,-119\n";
     let run = evstat_with_input(&["analyze", "-", "--simulations", "999"], table);
     let phrases = [
         "space-time test (no latitude)",
         "declustering (no latitude, magnitude)",
-        "no role: Breite",
+        "no role: north_of",
     ];
     assert_says(run.text(), &phrases);
 }

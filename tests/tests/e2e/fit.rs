@@ -219,6 +219,7 @@ fn a_table_is_a_shape_unless_it_is_absolute() {
 
     against("time,rate\n0,1\n8,1\n", "").assert_fails(1, &["does not cover the window"]);
     against("time,rate\n0,0\n5,0\n10,1\n", "").assert_fails(1, &["expects no event at"]);
+    against("time,rate\n0,1\n5,\n10,1\n", "").assert_fails(1, &["line 3", "is no rate"]);
     against("time,level\n0,1\n10,1\n", "").assert_fails(1, &["column named rate"]);
 }
 

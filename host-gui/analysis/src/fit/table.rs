@@ -33,6 +33,7 @@ impl ExpectedTable {
         options.columns = choices(&table, column);
         let read = |options: &ReadOptions| {
             Catalog::from_table(source.name(), table.clone(), options, &Selection::default())
+                .context("correct the table itself, as the settings for reading apply to the catalog only")
         };
         let mut rows = read(&options)?;
         if rows.clock.unit == TimeUnit::Unknown && unit != TimeUnit::Unknown {
@@ -93,9 +94,10 @@ impl ExpectedTable {
                 true => {
                     "is below the exposure before it. An exposure is cumulative; a column that is not must be named rate"
                 }
-                false => "is a negative rate: correct it",
+                false => "is no rate: give one that is zero or more, or remove the row",
             };
-            if value < least {
+            // A missing exposure leaves the total right, and a missing rate does not.
+            if value < least || (value.is_nan() && !is_cumulative) {
                 return Err(rows.table.bad_cell(rows.rows()[index], column, complaint));
             }
             table

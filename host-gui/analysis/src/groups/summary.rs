@@ -26,7 +26,7 @@ const CV: Column = ("cv", "CV", "/tests/coefficient_of_variation");
 const CHANGES: Column = ("changes", "Changes", "/changes/needed");
 const B_VALUE: Column = ("b_value", "b-value", "/magnitudes/b_value/b");
 
-static SUMMARIES: [Summary; 9] = [
+static SUMMARIES: [Summary; 10] = [
     Summary {
         command: "analyze",
         columns: &[CV, CHANGES],
@@ -68,6 +68,17 @@ static SUMMARIES: [Summary; 9] = [
             ("ln_bayes_factor", "ln B", "/changes/ln_bayes_factor_any"),
         ],
         looks: Some(|json| exact(&json["changes"]["p_bound"])),
+    },
+    Summary {
+        command: "fit",
+        columns: &[
+            ("omori_p", "Omori p", "/fit/parameters/p"),
+            ("branching_ratio", "Branching", "/fit/branching_ratio"),
+        ],
+        looks: Some(|json| {
+            let fit = &json["fit"];
+            Vec::from_iter(fit["p"].as_f64().map(|p| (p, fit["p_is_bound"] == true)))
+        }),
     },
     Summary {
         command: "decluster",
