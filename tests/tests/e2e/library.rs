@@ -108,7 +108,7 @@ fn the_json_has_the_settings_that_were_declared() {
     let settings = &evstat(&Vec::from_iter(line.split(' '))).json()["settings"];
     assert_eq!(
         *settings,
-        json!({"start": "45100", "widths": [30.0, 365.25], "simulations": 9})
+        json!({"start": "45100", "widths": [30.0, 365.25], "simulations": 9, "absolute": false})
     );
 }
 
