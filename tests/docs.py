@@ -140,6 +140,8 @@ def check_commands(page: Path, folder: Path) -> None:
     for block in BLOCK.finditer(text):
         if block[1] != "sh":
             continue
+        for sample in re.findall(r"^printf .* > \w+\.csv$", block[2], re.MULTILINE):
+            shell(sample, folder)
         lines = [
             line
             for line in lines_of(block[2])

@@ -91,8 +91,7 @@ impl Expectation {
         let cannot = |what: &str| {
             Usage(format!(
                 "`against {0}` fits the model to a whole file first, which it cannot do with \
-                 {what}. Save a fit with \"evstat fit FILE --model {0} -o my.fit\", and give \
-                 `against my.fit`, or a table",
+                 {what}. Save a fit with the command fit, and give `against my.fit`, or a table",
                 kind.name()
             ))
         };
