@@ -47,8 +47,6 @@ pub enum Error {
     CorruptCheckpoint,
     /// A checkpoint was written by a later version.
     NewerCheckpoint,
-    /// A fit found no maximum of its likelihood.
-    NoConvergence,
     /// An event comes from a declination that the instrument does not see.
     Unexposed {
         /// Its index, from 0.
@@ -67,6 +65,8 @@ pub enum Error {
         /// How many channels there are.
         channels: usize,
     },
+    /// A fit found no maximum of its likelihood.
+    NoConvergence,
 }
 
 impl Error {
