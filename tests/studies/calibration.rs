@@ -126,7 +126,7 @@ pub fn models() -> Outcome {
 /// How often a background of 400 events, and then of 600, is found among about 2,400.
 pub fn background() -> Outcome {
     let draw = |random: &mut _, _| models::etas(random, [400.0, 600.0]);
-    let command = "changes --against etas";
+    let command = "analyze --against etas --simulations 99";
     let [rate, _] = rejections(command, &[BACKGROUND], 100, draw, "background")[0];
     println!(
         "A background that rises by half is found in {} of {} catalogs.",
