@@ -148,6 +148,8 @@ fn a_simulated_step_of_the_background_is_found() {
             3.0 * number(&found["errors"][index]),
         );
     }
+    let few = run("analyze - --against etas --simulations 9", catalog);
+    assert_says(few.text(), &["too few for this level"]);
     run("simulate etas --change 20 --rate-after 1 --end 10", "")
         .assert_fails(2, &["inside the window"]);
 }

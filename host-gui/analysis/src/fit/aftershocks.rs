@@ -55,11 +55,11 @@ impl Aftershocks {
                 return Ok(Some(Self { text, found: None }));
             }
         };
-        expected.calibrate(
-            expected.replicates_within(BUDGET, 39).min(399),
-            false,
-            runner,
-        )?;
+        // The least p is half the level, or the level itself where each fit is slow.
+        let is_large = timeline.events().len() > BUDGET / 4;
+        let least = (if is_large { 1.0 } else { 2.0 } / alpha).ceil() - 1.0;
+        let replicates = expected.replicates_within(BUDGET, least.min(399.0) as usize);
+        expected.calibrate(replicates.min(399), false, runner)?;
         let (fit, background) = (expected.section()?, expected.background()?);
         let mut sentences = vec![
             expected.description(&fit),

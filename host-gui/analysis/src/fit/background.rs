@@ -73,6 +73,11 @@ impl Expected {
             "from {before} to {after} per {unit} at {}",
             clock.time(found.time)
         );
+        if found.p > alpha && found.p_is_bound {
+            return format!(
+                "Whether the background changed stays open: no simulated catalog has so strong a step ({p}), but they are too few for this level. The step is {step}."
+            );
+        }
         if found.p > alpha {
             let caveat = match &self.origin {
                 Origin::Fitted(Estimate::Etas(own, _)) if own.model.p < SLOW_DECAY => {
