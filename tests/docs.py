@@ -28,6 +28,9 @@ BLOCK = re.compile(r"^```(\w*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
 REAL = {
     "auger2010_69.dat": "sky/auger2010_69.dat",
     "auger2022_2635.dat": "sky/auger2022_2635.dat",
+    "jodrell_glitches.tsv": "times/jodrell_glitches.tsv",
+    "ngc300_nicer.evt": "times/ngc300_nicer.evt",
+    "starbursts.csv": "sky/starburst_44.csv",
     "coal.csv": "times/coal.csv",
     "gamma_pulses.csv": "devices/gamma_pulses.csv",
     "glg_tte_n6_bn110721200_v00.fit": "times/grb110721a_gbm_n6.fit",
@@ -59,7 +62,7 @@ SENSOR = "sensor() { seq 1700000000 1700000020; }"
 NOT_RUN = {
     "need a device": r"--port ",
     "need a screen": r"^evstat( gui\b|$)",
-    "take long": r"--paper|--ends |--partitions 200000|^evstat power cosmic-rays",
+    "take long": r"--paper|--ends |--partitions 200000|--simulations 400000|^evstat power cosmic-rays",
 }
 # Between them, these print every section of the JSON.
 FEW = "--simulations 99 --permutations 9"
@@ -71,6 +74,10 @@ JSON_SAMPLES = [
     "spacetime --example quakes --permutations 9",
     "changes --example crab --sensitivity --blocks --marginals",
     "sky --example sky --partitions 4 --beside-isotropic 2",
+    "waits --example crab --simulations 9",
+    "period --example crab",
+    "scan --example sky --simulations 9",
+    "decluster --example quakes --method nearest-neighbour",
     "power sky --sources 2 --events 20 --samples 4",
     "convert --example crab -o crab.csv",
     "crosscheck --capture field.capture",

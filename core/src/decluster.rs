@@ -2,7 +2,7 @@
 //!
 //! The methods are those of Luen & Stark (2012, section 4), and the largest-first form of
 //! Gardner & Knopoff's that hazard toolkits use. Events with equal times are taken in the
-//! order given.
+//! order given. The method of nearest neighbours is in [`nearest`].
 //!
 //! ```
 //! use evstat_core::decluster::{self, Label, Options, Role};
@@ -25,9 +25,11 @@ mod coverage;
 mod detest;
 mod gardner_knopoff;
 mod index;
+pub mod nearest;
 mod reasenberg;
 #[cfg(test)]
 mod tests;
+mod tree;
 mod windows;
 
 pub use clusters::{Label, Role};

@@ -23,6 +23,7 @@ pub mod decluster;
 pub mod instrument;
 pub mod magnitudes;
 pub mod models;
+pub mod period;
 pub mod poisson;
 pub mod ripley;
 pub mod simulate;
@@ -30,6 +31,7 @@ pub mod sky;
 pub mod spacetime;
 pub mod stream;
 pub mod tuning;
+pub mod waits;
 pub mod wire;
 
 mod error;

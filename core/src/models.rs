@@ -19,7 +19,6 @@
 
 mod bootstrap;
 mod etas;
-mod newton;
 mod observed;
 mod omori;
 mod table;

@@ -4,7 +4,7 @@
 mod cosmic_rays;
 pub(crate) mod epochs;
 mod etas;
-mod sky;
+pub(crate) mod sky;
 mod sources;
 mod steps;
 mod uniform;

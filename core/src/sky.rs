@@ -3,7 +3,7 @@
 //! A partition deals the events into three parts. The first gives the centres of von
 //! Mises-Fisher kernels, the second fits their concentration, and the third compares that
 //! mixture with a uniform sky. [`Clustering`] gives the Bayes factor of one partition, and
-//! [`Summary`] what many say together.
+//! [`Summary`] what many say together. [`scan`] finds where an excess lies.
 
 mod clustering;
 mod direction;
@@ -15,6 +15,7 @@ mod likelihood;
 mod overlap;
 mod partition;
 mod posterior;
+pub mod scan;
 mod summary;
 #[cfg(test)]
 mod tests;

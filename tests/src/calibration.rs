@@ -6,6 +6,7 @@ pub mod bursts;
 pub mod catalogs;
 pub mod coverage;
 pub mod models;
+pub mod patterns;
 
 use rand_xoshiro::{Xoshiro256PlusPlus as Random, rand_core::SeedableRng};
 use serde_json::Value;
@@ -22,7 +23,7 @@ pub const VERDICT: PValue = ("verdict", "/verdict/p", Promise::AtMost);
 /// Ties among permutations make it conservative for few events.
 pub const SPACETIME: PValue = ("space-time", "/spacetime/p", Promise::AtMost);
 pub const SKY: PValue = ("sky", "/sky/p", Promise::AtMost);
-pub const OF_TIMES: [PValue; 11] = [
+pub const OF_TIMES: [PValue; 12] = [
     ("KS", "/tests/ks/p", Promise::Exact),
     ("multinomial", "/tests/multinomial/p", Promise::AtMost),
     ("nominal", "/tests/multinomial/p_nominal", Promise::None),
@@ -33,6 +34,7 @@ pub const OF_TIMES: [PValue; 11] = [
     ("Ripley", "/ripley/p_global", Promise::Exact),
     ("scales", "/ripley/scales/p_global", Promise::Exact),
     ("changes", "/changes/p_bound", Promise::AtMost),
+    patterns::PERIOD,
     VERDICT,
 ];
 
@@ -67,6 +69,11 @@ pub fn ask(command: &str, catalog: &Catalog, seed: u64, p_values_only: bool) -> 
     let words: Vec<_> = line.split_whitespace().collect();
     evstat::internals::answer(&words, catalog.text.as_bytes(), p_values_only)
         .unwrap_or_else(|error| panic!("{line}: {error:#}\n{}", catalog.text))
+}
+
+/// One draw, whose random numbers follow from its name.
+pub fn drawn<T: Send>(name: &str, draw: impl Fn(&mut Random) -> T + Sync) -> T {
+    replicate(name, 1, |random, _| draw(random)).remove(0)
 }
 
 /// Runs `work` on every core. A replicate's random numbers follow from the cell's name and its

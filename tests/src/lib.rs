@@ -52,6 +52,21 @@ pub fn evstat_with_input(args: &[&str], input: impl AsRef<[u8]>) -> Run {
     }
 }
 
+/// Runs a line, with `input` on standard input.
+pub fn run(line: &str, input: &str) -> Run {
+    evstat_with_input(&Vec::from_iter(line.split_whitespace()), input)
+}
+
+/// Runs a command on a real catalog.
+pub fn real(command: &str, file: &str, flags: &str) -> Run {
+    let words = [command, &data(file)].map(String::from);
+    let words = words
+        .iter()
+        .map(String::as_str)
+        .chain(flags.split_whitespace());
+    evstat_with_input(&Vec::from_iter(words), "")
+}
+
 /// Runs `info --json` on the content.
 pub fn info(content: impl AsRef<[u8]>, flags: &[&str]) -> Run {
     evstat_with_input(&[&["info", "-", "--json"], flags].concat(), content)

@@ -1,14 +1,14 @@
 //! The tables of docs/calibration.md. Each row is printed as it ends.
 
 use evstat_tests::calibration::band::{BAND_TAIL, Promise, Rate};
-use evstat_tests::calibration::catalogs::{ARRAY, DEPARTURES, WINDOWS, Window, steady};
+use evstat_tests::calibration::catalogs::{ARRAY, DEPARTURES, Process, WINDOWS, Window, steady};
 use evstat_tests::calibration::coverage::{INTERVALS, Prior};
 use evstat_tests::calibration::models::{self, BACKGROUND, MODELS, OF_A_FIT};
-use evstat_tests::calibration::{ANALYZE, OF_TIMES, SKY, SPACETIME, VERDICT, rejections};
+use evstat_tests::calibration::{ANALYZE, OF_TIMES, SKY, SPACETIME, VERDICT, patterns, rejections};
 
 use crate::Outcome;
 
-const NULL_CATALOGS: u64 = 2000;
+pub const NULL_CATALOGS: u64 = 2000;
 /// Each is simulated and fitted again up to 399 times.
 const FITTED_CATALOGS: u64 = 400;
 const PRIOR_DRAWS: u64 = 400;
@@ -23,6 +23,10 @@ pub fn all() -> Outcome {
         rounding(),
         places(),
         sky(),
+        crate::patterns::waits(),
+        crate::patterns::forecasts(),
+        crate::patterns::periods(),
+        crate::patterns::scans(),
         models(),
         background(),
         coverage(),
@@ -162,13 +166,29 @@ pub fn coverage() -> Outcome {
 }
 
 pub fn power() -> Outcome {
-    heading("Power", &["departure"], &OF_TIMES.map(|p| p.0));
-    for (name, process) in DEPARTURES {
-        let draw = |random: &mut _, _| Window::Given.catalog(process(random, 100));
-        let rates = rejections(ANALYZE, &OF_TIMES, POWER_CATALOGS, draw, name);
-        let cells = rates
-            .iter()
-            .map(|[rate, _]| format!(" {:.0} |", rate.percent()));
+    let p_values = [&OF_TIMES[..], &[patterns::SIZES]].concat();
+    heading(
+        "Power",
+        &["departure"],
+        &Vec::from_iter(p_values.iter().map(|p| p.0)),
+    );
+    for (name, process) in DEPARTURES.into_iter().chain([("sizes", steady as Process)]) {
+        let draw = |random: &mut _, _| {
+            let catalog = Window::Given.catalog(process(random, 100));
+            if name == "sizes" {
+                catalog.with_sizes(random, 0.2)
+            } else {
+                catalog
+            }
+        };
+        let rates = rejections(ANALYZE, &p_values, POWER_CATALOGS, draw, name);
+        let cells = rates.iter().map(|[rate, _]| {
+            if rate.trials == 0 {
+                " - |".into()
+            } else {
+                format!(" {:.0} |", rate.percent())
+            }
+        });
         println!("| {name} |{}", cells.collect::<String>());
     }
     Ok(())
@@ -181,13 +201,13 @@ fn heading(title: &str, labels: &[&str], columns: &[&str]) {
 }
 
 /// Rates in per cent, with a star on those outside their band.
-struct Table {
+pub struct Table {
     title: &'static str,
     rates: Vec<Rate>,
 }
 
 impl Table {
-    fn new(title: &'static str, labels: &[&str], columns: &[&str]) -> Self {
+    pub fn new(title: &'static str, labels: &[&str], columns: &[&str]) -> Self {
         heading(title, labels, columns);
         Self {
             title,
@@ -195,7 +215,7 @@ impl Table {
         }
     }
 
-    fn row<const LEVELS: usize>(&mut self, label: &str, cells: &[[Rate; LEVELS]]) {
+    pub fn row<const LEVELS: usize>(&mut self, label: &str, cells: &[[Rate; LEVELS]]) {
         let show = |rate: Rate| {
             let star = if rate.is_outside(BAND_TAIL) {
                 "\\*"
@@ -213,7 +233,7 @@ impl Table {
             .extend(cells.iter().flatten().filter(|rate| rate.trials > 0));
     }
 
-    fn end(mut self) -> Outcome {
+    pub fn end(mut self) -> Outcome {
         let bands = self.rates.iter().map(|rate| {
             let [low, high] = rate
                 .band(BAND_TAIL)

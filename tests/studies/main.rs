@@ -4,6 +4,7 @@
 
 mod bursts;
 mod calibration;
+mod patterns;
 mod steady;
 mod stream_delays;
 mod stream_false_alarms;
@@ -22,6 +23,10 @@ const STUDIES: &[(&str, Study)] = &[
     ("calibration-rounding", calibration::rounding),
     ("calibration-places", calibration::places),
     ("calibration-sky", calibration::sky),
+    ("calibration-waits", patterns::waits),
+    ("calibration-forecasts", patterns::forecasts),
+    ("calibration-periods", patterns::periods),
+    ("calibration-scans", patterns::scans),
     ("calibration-models", calibration::models),
     ("calibration-background", calibration::background),
     ("calibration-coverage", calibration::coverage),

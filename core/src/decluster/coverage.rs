@@ -1,6 +1,7 @@
 //! How much of a catalog's region and time the windows cover.
 
-use super::index::{Point, epicentre, within};
+use super::index::within;
+use super::tree::{Point, epicentre};
 use super::{Label, Method, Options};
 use crate::{Error, Quakes, Window};
 

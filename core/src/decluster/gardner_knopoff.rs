@@ -4,7 +4,8 @@ use core::cmp::Ordering;
 
 use super::Options;
 use super::clusters::{Clusters, outranks};
-use super::index::{Index, Separation, Visitor};
+use super::index::{Index, Visitor};
+use super::tree::Separation;
 use crate::Quake;
 use crate::numeric::scratch::count_up;
 

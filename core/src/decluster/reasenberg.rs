@@ -3,7 +3,8 @@
 use libm::{exp10, log1p, sqrt};
 
 use super::clusters::Clusters;
-use super::index::{Index, Separation, Visitor};
+use super::index::{Index, Visitor};
+use super::tree::Separation;
 use crate::error::{require, rules};
 use crate::numeric::scratch::count_up;
 use crate::{Error, Quake};

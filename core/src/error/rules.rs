@@ -160,6 +160,32 @@ rules! {
     ETAS_EVENTS(magnitudes): "each event needs a magnitude within 20 of the reference",
     ETAS_LIVE(stretches): "ETAS needs stretches that are live throughout",
 
+    // Waits
+    WAIT(length): "a wait must be finite and not negative",
+    EQUAL_WAITS(waits): "the waits are all but equal, so no law has a shape for them",
+    SIZES(sizes): "there must be one more size than there are waits",
+    POSITIVE_SIZES(sizes): "each event needs a size above zero",
+
+    // Periods
+    HARMONICS(statistic): "the harmonics must be from 1 to 20",
+    FREQUENCY_COUNT(frequencies): "the number of frequencies must be a power of two, from 16",
+    PATTERN(knots): "the events expected must never fall",
+    CYCLES(frequency): "the window must hold from 1 to 1e12 cycles",
+    NYQUIST(frequency): "a cycle must last two steps of the clock at least",
+    FREQUENCY_RANGE(range): "the range must rise",
+    PHASE_BINS(seen): "the bins seen and expected must be as many, and at least one",
+
+    // Scans of the sky
+    RADII(radii): "give from 1 to 128 rising radii, each from 0.0001 to 90 degrees",
+    CENTRES(centres): "give at least one centre, or a grid with a step from 0.05 to 30 degrees",
+    THRESHOLDS(thresholds): "the events above each threshold must rise from at least one to all",
+    FLUXES(fluxes): "each source needs a flux of 0 or more, and one above 0",
+
+    // Nearest neighbours
+    DIMENSION(dimension): "the fractal dimension must be from 0.1 to 3",
+    PROXIMITY_B(b_value): "the b-value of the proximity must be from 0 to 3",
+    PROXIMITY_MAGNITUDES(quakes): "each magnitude must be from -30 to 30",
+
     // Bins
     BIN_COUNTS(counts): "each bin needs one end and one count",
     BIN_SHARE(share): "the share must be above 0 and at most 1",

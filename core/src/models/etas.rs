@@ -8,11 +8,11 @@ mod sequence;
 use libm::{exp, expm1, log, log1p};
 
 use super::Fit;
-use super::newton::{Optimum, maximise};
 use super::observed::Observed;
 use super::omori::EXPONENTS;
 use crate::Error;
 use crate::error::{require, rules};
+use crate::numeric::newton::{Optimum, maximise};
 use crate::numeric::special::ln_gamma;
 pub use background::BackgroundStep;
 pub(super) use kernel::Accuracy;

@@ -3,10 +3,10 @@
 use libm::{exp, expm1, log, log1p};
 
 use super::Fit;
-use super::newton::{Quadratic, maximise};
 use super::observed::{Observed, Rate, quadrature};
 use crate::Error;
 use crate::error::{require, rules};
+use crate::numeric::newton::{Quadratic, maximise};
 
 /// Fewer events fix no three parameters.
 const LEAST_EVENTS: usize = 10;

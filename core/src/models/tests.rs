@@ -113,7 +113,7 @@ fn the_fit_is_the_peak_of_the_direct_likelihood_and_its_errors_are_that_peaks_wi
             let [mu, k, c, alpha, p] = moved;
             direct_likelihood(&Etas { mu, k, c, alpha, p }, observed)
         };
-        let mut peak = newton::Quadratic::<5>::ZERO;
+        let mut peak = crate::numeric::newton::Quadratic::<5>::ZERO;
         for row in 0..5 {
             assert!(
                 (at(&[(row, 1.0)]) - at(&[(row, -1.0)])).abs() / 0.02 < 2e-3,

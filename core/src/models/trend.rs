@@ -3,10 +3,10 @@
 use core::array::from_fn;
 
 use super::Fit;
-use super::newton::{Quadratic, dot, maximise};
 use super::observed::{Observed, Rate, quadrature};
 use crate::Error;
 use crate::error::{require, rules};
+use crate::numeric::newton::{Quadratic, dot, maximise};
 
 /// A higher degree would follow a burst, and so hide it.
 pub const MAX_DEGREE: usize = 4;

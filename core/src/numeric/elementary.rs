@@ -1,4 +1,4 @@
-//! `ln` and `exp` without branches or tables, so that loops over them vectorise.
+//! Elementary functions without branches or tables, so that loops over them vectorise.
 //!
 //! They use IEEE basic operations alone and so give the same bits on every target.
 
@@ -47,6 +47,71 @@ pub fn exp(x: f64) -> f64 {
     if in_range { series * power } else { 0.0 }
 }
 
+/// The square root. Both forms round correctly, but only that of `std` vectorises.
+#[inline(always)]
+pub fn sqrt(x: f64) -> f64 {
+    #[cfg(feature = "std")]
+    return x.sqrt();
+    #[cfg(not(feature = "std"))]
+    libm::sqrt(x)
+}
+
+/// The sum of a power series, whose terms stand in rows of four.
+#[inline(always)]
+pub fn power_series<const ROWS: usize>(rows: &[[f64; 4]; ROWS], x: f64) -> f64 {
+    let (square, mut sum, mut row) = (x * x, 0.0, ROWS);
+    while row > 0 {
+        row -= 1;
+        let [a, b, c, d] = rows[row];
+        sum = sum * (square * square) + ((a + b * x) + square * (c + d * x));
+    }
+    sum
+}
+
+/// The arc cosine, within 1e-9.
+#[inline(always)]
+pub fn acos(x: f64) -> f64 {
+    // acos(1 - y) = 2 asin sqrt(y / 2), and this is the series of that over sqrt(2 y).
+    const SERIES: [[f64; 4]; 6] = {
+        let (mut rows, mut term, mut order) = ([[0.0; 4]; 6], 1.0, 0);
+        while order < 24 {
+            let odd = (2 * order + 1) as f64;
+            rows[order / 4][order % 4] = term / odd;
+            term *= 0.5 * odd / (odd + 1.0);
+            order += 1;
+        }
+        rows
+    };
+    let y = 1.0 - x.abs();
+    let angle = sqrt(2.0 * y) * power_series(&SERIES, y);
+    if x < 0.0 {
+        core::f64::consts::PI - angle
+    } else {
+        angle
+    }
+}
+
+/// The nearest whole number, for a magnitude below 2^51.
+#[inline(always)]
+pub fn nearest_whole(x: f64) -> f64 {
+    (x + ROUNDER) - ROUNDER
+}
+
+/// The cosine and the sine of so many whole turns, within 3e-15.
+#[inline(always)]
+pub fn cos_sin(turns: f64) -> [f64; 2] {
+    // Taylor's series of a quarter of the angle, which is then doubled twice.
+    let x = core::f64::consts::FRAC_PI_2 * (turns - nearest_whole(turns));
+    let (square, mut cosine, mut sine) = (x * x, 1.0, 1.0);
+    for order in [16.0, 14.0, 12.0, 10.0, 8.0, 6.0, 4.0, 2.0] {
+        cosine = 1.0 - square * (1.0 / (order * (order - 1.0))) * cosine;
+        sine = 1.0 - square * (1.0 / (order * (order + 1.0))) * sine;
+    }
+    let doubled =
+        |[cosine, sine]: [f64; 2]| [(cosine - sine) * (cosine + sine), 2.0 * cosine * sine];
+    doubled(doubled([cosine, x * sine]))
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -65,6 +130,26 @@ mod tests {
             }
         }
         assert_eq!(ln(1.0), 0.0);
+    }
+
+    #[test]
+    fn cosine_and_sine_agree_with_libm() {
+        for step in -5000..5000 {
+            let turns = f64::from(step) / 4096.0;
+            let (sine, cosine) = libm::sincos(core::f64::consts::TAU * turns);
+            let found = cos_sin(turns + 1e6);
+            assert!(
+                (found[0] - cosine).abs().max((found[1] - sine).abs()) < 3e-15,
+                "{turns}"
+            );
+        }
+    }
+
+    #[test]
+    fn acos_agrees_with_libm() {
+        for x in (-1000..=1000).map(|step| f64::from(step) / 1000.0) {
+            assert!((acos(x) - libm::acos(x)).abs() < 1e-9, "{x}");
+        }
     }
 
     #[test]

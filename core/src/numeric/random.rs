@@ -22,6 +22,9 @@ pub enum Purpose {
     Dither = 30,
     Scales = 40,
     Bootstrap = 50,
+    Ranks = 60,
+    StressRelease = 61,
+    Scan = 70,
 }
 
 /// A stream of random numbers.
@@ -52,6 +55,14 @@ impl Random {
     #[inline(always)]
     pub fn below(&mut self, bound: usize) -> usize {
         ((u128::from(self.bits()) * bound as u128) >> 64) as usize
+    }
+
+    /// Puts the values in a random order, as Fisher and Yates do.
+    #[inline(always)]
+    pub fn shuffle<T>(&mut self, values: &mut [T]) {
+        for last in (1..values.len()).rev() {
+            values.swap(last, self.below(last + 1));
+        }
     }
 
     /// Exponential with mean 1.

@@ -135,6 +135,17 @@ pub fn beta_quantile(a: f64, b: f64, p: f64) -> f64 {
     f64::from_bits(high)
 }
 
+/// The chance that Student's t with so many degrees of freedom exceeds `t`.
+pub fn student_tail(degrees: f64, t: f64) -> f64 {
+    let tail = 0.5 * beta_p(0.5 * degrees, 0.5, degrees / (degrees + t * t));
+    if t > 0.0 { tail } else { 1.0 - tail }
+}
+
+/// The t that is exceeded with the chance `tail`, which is below a half.
+pub fn student_quantile(degrees: f64, tail: f64) -> f64 {
+    libm::sqrt(degrees * (1.0 / beta_quantile(0.5 * degrees, 0.5, 2.0 * tail) - 1.0))
+}
+
 /// start + a1 / (b1 + a2 / (b2 + ...)), where `term(k)` is (ak, bk), by Lentz's method.
 fn continued_fraction(start: f64, term: impl Fn(u32) -> (f64, f64)) -> f64 {
     let nonzero = |x: f64| if x == 0.0 { 1e-300 } else { x };

@@ -9,6 +9,7 @@ use crate::error::rules;
 use crate::numeric::random::{Purpose, Random};
 use crate::sky::{Direction, Exposure};
 
+const BANDS: usize = 64;
 /// Draws in a row that may go unseen before the model is refused.
 const PATIENCE: u32 = 10_000_000;
 
@@ -81,28 +82,52 @@ impl Sky {
 }
 
 /// Records arrivals with a probability in proportion to the exposure.
-pub(super) struct Instrument<'a> {
+pub(crate) struct Instrument<'a> {
     exposure: Exposure<'a>,
     ceiling: f64,
+    /// The least and the most exposure in even bands of the declination's sine. They settle most
+    /// draws without the exposure itself.
+    bands: [[f64; 2]; BANDS],
 }
 
 impl<'a> Instrument<'a> {
-    pub(super) fn new(exposure: Exposure<'a>) -> Result<Self, Error> {
+    pub(crate) fn new(exposure: Exposure<'a>) -> Result<Self, Error> {
         exposure.check()?;
         let grid = (-180..=180).map(|half_degrees| f64::from(half_degrees) / 2.0);
         let values = grid.chain(exposure.kinks()).map(|dec| exposure.at(dec));
         // The margin covers a peak between the grid's points.
         let ceiling = 1.05 * values.fold(0.0, f64::max);
-        Ok(Self { exposure, ceiling })
+        let mut bands = [[0.0, ceiling]; BANDS];
+        if let Exposure::Ground { zenith: 30.0.., .. } = exposure {
+            let at = |edge: usize| {
+                exposure.at(libm::asin(2.0 * edge as f64 / BANDS as f64 - 1.0).to_degrees())
+            };
+            // A wide field of view is smooth enough for that margin, but for the bands at the poles.
+            for (band, bounds) in bands.iter_mut().enumerate().take(BANDS - 1).skip(1) {
+                let (low, high) = (at(band), at(band + 1));
+                *bounds = [
+                    low.min(high) - 0.05 * ceiling,
+                    low.max(high) + 0.05 * ceiling,
+                ];
+            }
+        }
+        Ok(Self {
+            exposure,
+            ceiling,
+            bands,
+        })
     }
 
-    pub(super) fn records(&self, arrival: Direction, random: &mut Random) -> bool {
-        random.uniform() * self.ceiling < self.exposure.at(arrival.dec())
+    pub(crate) fn records(&self, arrival: Direction, random: &mut Random) -> bool {
+        let draw = random.uniform() * self.ceiling;
+        let [least, most] = self.bands
+            [((0.5 * BANDS as f64 * (1.0 + arrival.vector()[2])) as usize).min(BANDS - 1)];
+        draw < least || (draw < most && draw < self.exposure.at(arrival.dec()))
     }
 }
 
 /// Repeats a draw until it gives something, or gives up with `failure`.
-pub(super) fn first_seen<T>(
+pub(crate) fn first_seen<T>(
     failure: Error,
     mut draw: impl FnMut() -> Option<T>,
 ) -> Result<T, Error> {
@@ -118,7 +143,7 @@ pub(super) fn check_concentration(concentration: f64) -> Result<(), Error> {
 }
 
 /// Marsaglia's (1972) method.
-pub(super) fn isotropic(random: &mut Random) -> Direction {
+pub(crate) fn isotropic(random: &mut Random) -> Direction {
     loop {
         let (x, y) = (2.0 * random.uniform() - 1.0, 2.0 * random.uniform() - 1.0);
         let square = x * x + y * y;
@@ -156,6 +181,24 @@ mod tests {
     use super::*;
 
     const DRAWS: usize = 40_000;
+
+    #[test]
+    fn the_bands_hold_the_exposure_at_any_site() {
+        for (latitude, zenith) in (-18..=18)
+            .flat_map(|site| [30.0, 55.0, 90.0].map(|zenith| (5.0 * f64::from(site), zenith)))
+        {
+            let exposure = Exposure::Ground { latitude, zenith };
+            let bands = Instrument::new(exposure).unwrap().bands;
+            for step in 0..20 * bands.len() {
+                let sine = (step as f64 + 0.5) / (10 * bands.len()) as f64 - 1.0;
+                let [least, most] = bands[step / 20];
+                assert!(
+                    (least..=most).contains(&exposure.at(sine.asin().to_degrees())),
+                    "{exposure:?} {sine}"
+                );
+            }
+        }
+    }
 
     #[test]
     fn the_mean_vector_is_that_of_von_mises_fisher() {

@@ -47,6 +47,12 @@ impl Direction {
         self.0
     }
 
+    /// The cosine of the angle to another direction.
+    #[inline(always)]
+    pub fn cosine_to(&self, other: &Self) -> f64 {
+        dot(self.0, other.0)
+    }
+
     /// The right ascension, from 0 up to 360.
     pub fn ra(&self) -> f64 {
         longitude(self.0)
@@ -64,6 +70,7 @@ impl Direction {
     }
 }
 
+#[inline(always)]
 fn dot(a: [f64; 3], b: [f64; 3]) -> f64 {
     a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
 }

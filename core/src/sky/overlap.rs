@@ -30,7 +30,7 @@ fn terms_needed(concentration: f64) -> usize {
 #[derive(Clone, Copy, Debug)]
 pub struct Coverage<'a> {
     exposure: Exposure<'a>,
-    mean: f64,
+    pub mean: f64,
     /// Its Legendre coefficients in the sine of the declination; none if it is uniform.
     series: &'a [f64],
 }
@@ -67,6 +67,19 @@ impl<'a> Coverage<'a> {
         }
     }
 
+    /// For a user that integrates each kernel by itself.
+    pub fn without_series(exposure: Exposure<'a>) -> Self {
+        let mut total = 0.0;
+        for_each_panel(&exposure, -FRAC_PI_2, FRAC_PI_2, 2.0, |_, weights| {
+            total += weights.iter().sum::<f64>()
+        });
+        Self {
+            exposure,
+            mean: total / 2.0,
+            series: &[],
+        }
+    }
+
     /// Whether the exposure's mean can be divided by.
     pub fn is_usable(&self) -> bool {
         self.mean.is_normal()
@@ -76,8 +89,8 @@ impl<'a> Coverage<'a> {
         self.exposure.at(declination) / self.mean
     }
 
-    /// The mean exposure under one narrow kernel, by quadrature over declination.
-    fn under_kernel(&self, centre: Vector, concentration: f64) -> f64 {
+    /// The mean exposure under one kernel, by quadrature over declination.
+    pub fn under_kernel(&self, centre: Vector, concentration: f64) -> f64 {
         let across = libm::hypot(centre[0], centre[1]);
         let middle = libm::atan2(centre[2], across);
         let reach = 2.0 * libm::asin(libm::sqrt(15.0 / concentration).min(1.0));
@@ -201,7 +214,7 @@ impl<'a> Overlap<'a> {
 
 /// The mean of exp(-concentration separation) over the sphere.
 #[inline(always)]
-fn kernel_mean(concentration: f64) -> f64 {
+pub fn kernel_mean(concentration: f64) -> f64 {
     let x = 2.0 * concentration;
     let small = 1.0 - x * (1.0 / 2.0 - x * (1.0 / 6.0 - x * (1.0 / 24.0 - x * (1.0 / 120.0))));
     if x < 5e-3 { small } else { (1.0 - exp(-x)) / x }
@@ -247,7 +260,7 @@ fn add_legendre(heights: [f64; MAX_ORDER], weights: [f64; MAX_ORDER], sums: &mut
 
 /// Visits the declinations and weights that integrate a smooth function times the exposure
 /// over the sine of the declination. Angles are in radians.
-fn for_each_panel(
+pub fn for_each_panel(
     exposure: &Exposure<'_>,
     low: f64,
     high: f64,

@@ -67,10 +67,7 @@ impl Split {
         roles[..self.generating].fill(labels[0]);
         roles[self.generating..][..self.fitting].fill(labels[1]);
         if let Partition::Random(number) = partition {
-            let mut random = Random::new(seed, Purpose::Partition, number);
-            for last in (1..roles.len()).rev() {
-                roles.swap(last, random.below(last + 1));
-            }
+            Random::new(seed, Purpose::Partition, number).shuffle(roles);
         }
     }
 }

@@ -1,5 +1,6 @@
 //! A catalog's events as directions on the sky.
 
+use std::collections::HashMap;
 use std::f64::consts::{FRAC_PI_2, TAU};
 use std::path::Path;
 
@@ -19,6 +20,8 @@ pub struct Directions {
     pub directions: Vec<Direction>,
     /// The catalog's index of each.
     pub events: Vec<usize>,
+    /// NaN where there is none.
+    pub energies: Vec<f64>,
     pub warnings: Vec<Warning>,
 }
 
@@ -73,6 +76,11 @@ pub fn directions(catalog: &Catalog) -> Result<Directions> {
     }
     Ok(Directions {
         directions,
+        energies: Vec::from_iter(events.iter().map(|&event| {
+            catalog
+                .values(Role::Energy)
+                .map_or(f64::NAN, |all| all[event])
+        })),
         events,
         warnings,
     })
@@ -156,4 +164,29 @@ fn unit_warning(catalog: &Catalog, roles: [Role; 2], angles: &[[f64; 2]]) -> Opt
          the column ra_h; if not, ra_deg."
         )
     })
+}
+
+pub(crate) fn repeats_warning(catalog: &Catalog, found: &Directions) -> Option<Warning> {
+    Some(warning!(
+        "repeated_directions",
+        "The catalog has {}. Repeated rows and coarse rounding can pass for clustering.",
+        repeats(catalog, found)?
+    ))
+}
+
+/// How many events repeat a direction, and the first that does.
+pub(crate) fn repeats(catalog: &Catalog, found: &Directions) -> Option<String> {
+    let mut earliest = HashMap::new();
+    let mut pairs =
+        (found.directions.iter().zip(&found.events)).filter_map(|(direction, &event)| {
+            // Rounding makes a right ascension of 360 the same as 0.
+            let place = direction.vector().map(|part| (part * 1e9).round() as i64);
+            let first = *earliest.entry(place).or_insert(event);
+            (first != event).then_some([first, event])
+        });
+    let [first, second] = pairs.next()?.map(|event| catalog.event_name(event));
+    let count = counted(1 + pairs.count(), "event");
+    Some(format!(
+        "{count} in the same direction as an earlier one ({second} repeats {first})"
+    ))
 }

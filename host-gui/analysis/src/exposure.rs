@@ -3,8 +3,12 @@
 use std::path::Path;
 
 use anyhow::{Context as _, Result, bail, ensure};
-use evstat_core::sky::{Exposure, ExposureRow};
+use evstat_core::Events;
+use evstat_core::poisson::KsTest;
+use evstat_core::sky::{Direction, Exposure, ExposureRow};
 
+use crate::directions::Directions;
+use evstat_catalog::digits::{counted, p_text, trimmed};
 use evstat_catalog::fault;
 use evstat_catalog::message::Usage;
 use evstat_catalog::{Catalog, ReadOptions, Role, Selection, Source};
@@ -17,6 +21,41 @@ const PRESETS: [Exposure<'static>; 4] = [
     Exposure::AUGER_80,
     Exposure::TA,
 ];
+
+/// Declinations with a lower p-value do not fit an all-sky instrument. The level is generous,
+/// as a needless doubt costs a flag, and a missed one a false discovery.
+const ALL_SKY_LEVEL: f64 = 0.05;
+pub(crate) const EXPOSURE_NEEDED: &str = "The declinations do not fit an all-sky instrument, so no clustering is \
+    claimed: an uneven exposure looks the same. Give the instrument's `exposure`, or `exposure \
+    uniform` if it saw the whole sky evenly.";
+
+/// Whether an exposure that nobody gave may be taken as uniform.
+pub(crate) struct ExposureCheck {
+    pub declinations_p: Option<f64>,
+    pub is_needed: bool,
+}
+
+impl ExposureCheck {
+    pub fn new(catalog: &Catalog, is_given: bool, directions: &[Direction]) -> Result<Self> {
+        // The built-in example is simulated with a uniform exposure.
+        let is_known = is_given || catalog.table.format == "example";
+        let declinations_p = (!is_known).then(|| all_sky_p(directions)).transpose()?;
+        Ok(Self {
+            declinations_p,
+            is_needed: declinations_p.is_some_and(|p| p <= ALL_SKY_LEVEL),
+        })
+    }
+}
+
+/// The Kolmogorov-Smirnov test of the sines of the declinations, which are uniform for an
+/// all-sky instrument under a uniform sky.
+fn all_sky_p(directions: &[Direction]) -> Result<f64> {
+    let height = |direction: &Direction| (1.0 + direction.vector()[2]).clamp(0.0, 2.0);
+    let mut heights: Vec<_> = directions.iter().map(height).collect();
+    heights.sort_by(f64::total_cmp);
+    let mut scratch = vec![0.0; KsTest::scratch_len(heights.len())];
+    Ok(KsTest::new(Events::new(&heights, 2.0)?, &mut scratch)?.p)
+}
 
 /// A valid exposure that owns its table, if it has one.
 #[derive(Clone, Debug)]
@@ -65,6 +104,54 @@ impl ExposureChoice {
             name: name.into(),
             shape,
         })
+    }
+
+    /// The uniform one, unless there is a text.
+    pub(crate) fn given(text: Option<&str>) -> Result<Self> {
+        text.map_or(Ok(Self::default()), Self::parse)
+    }
+
+    /// Refuses events that it could not have seen, and names the narrowest preset that could.
+    pub(crate) fn check_seen(&self, catalog: &Catalog, found: &Directions) -> Result<()> {
+        let unseen = |exposure: Exposure<'_>| {
+            Vec::from_iter(
+                (0..found.directions.len())
+                    .filter(|&event| exposure.at(found.directions[event].dec()) <= 0.0),
+            )
+        };
+        let outside = unseen(self.exposure());
+        let Some(&first) = outside.first() else {
+            return Ok(());
+        };
+        let mut presets = PRESET_NAMES.iter().zip(PRESETS).skip(1);
+        let remedy = match presets.find(|&(_, preset)| unseen(preset).is_empty()) {
+            Some((name, _)) => format!(
+                "`exposure {name}` covers every event, if that is the instrument that saw them"
+            ),
+            None => "check the event, or give the `exposure` of the instrument that saw it".into(),
+        };
+        let others = if outside.len() > 1 {
+            format!(
+                ", as it is for {} more",
+                counted(outside.len() - 1, "event")
+            )
+        } else {
+            String::new()
+        };
+        bail!(fault!(
+            "outside_exposure",
+            "{} has declination {}, where the exposure {} is zero{others}: {remedy}",
+            catalog.event_name(found.events[first]),
+            trimmed(found.directions[first].dec(), 4),
+            self.name
+        ))
+    }
+
+    /// Its name, and the p-value on which it was assumed.
+    pub(crate) fn described(&self, declinations_p: Option<f64>) -> String {
+        let assumed =
+            declinations_p.map(|p| format!(", assumed (p = {} for the declinations)", p_text(p)));
+        self.name.clone() + &assumed.unwrap_or_default()
     }
 
     pub fn exposure(&self) -> Exposure<'_> {

@@ -28,10 +28,13 @@ pub mod changes;
 pub mod compare;
 pub mod decluster;
 pub mod fit;
+pub mod period;
 pub mod poisson;
 pub mod ripley;
+pub mod scan;
 pub mod sky;
 pub mod spacetime;
+pub mod waits;
 
 mod analysis;
 mod convert;

@@ -18,10 +18,13 @@ pub static ANALYSES: &[Entry] = &[
     Entry::of::<crate::poisson::Settings>(),
     Entry::of::<crate::ripley::Settings>(),
     Entry::of::<crate::changes::Settings>(),
+    Entry::of::<crate::period::Settings>(),
+    Entry::of::<crate::waits::Settings>(),
     Entry::of::<crate::fit::Settings>(),
     Entry::of::<crate::decluster::Settings>(),
     Entry::of::<crate::spacetime::Settings>(),
     Entry::of::<crate::compare::Settings>(),
+    Entry::of::<crate::scan::Settings>(),
     Entry::of::<crate::sky::Settings>(),
     Entry::of::<crate::convert::Settings>(),
 ];

@@ -49,6 +49,32 @@ impl std::fmt::Display for Cancelled {
 
 impl std::error::Error for Cancelled {}
 
+/// How many replicates a test gets.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Replicates {
+    most: u64,
+    /// The hits that settle a p-value, unless all replicates are to be made.
+    enough: Option<u64>,
+}
+
+impl Replicates {
+    /// All that were `asked` for, or else up to so many. 400 hits give a p-value to 5 % of itself.
+    pub fn or_at_most(asked: Option<u64>, most: u64) -> Self {
+        Self {
+            most: asked.unwrap_or(most),
+            enough: asked.is_none().then_some(400),
+        }
+    }
+
+    /// The same for replicates so slow that a rougher p-value is worth the time saved.
+    pub fn stopping_at(self, hits: u64) -> Self {
+        Self {
+            enough: self.enough.and(Some(hits)),
+            ..self
+        }
+    }
+}
+
 /// The threads, the seed and the observer of one run.
 pub struct Runner {
     #[doc(hidden)]
@@ -97,27 +123,65 @@ impl Runner {
     where
         S: Replicated<Tally: Send> + Sync,
     {
+        self.replicate_until(
+            stage,
+            statistic,
+            Replicates::or_at_most(Some(total), total),
+            |_| 0,
+        )
+    }
+
+    /// The same, in rounds that end once a tally has enough `hits` (Besag & Clifford's rule). The
+    /// rounds depend on the tallies alone, so threads never change a result.
+    pub(crate) fn replicate_until<S>(
+        &self,
+        stage: &str,
+        statistic: &S,
+        replicates: Replicates,
+        hits: impl Fn(&S::Tally) -> u64,
+    ) -> Result<(S::Tally, Vec<u32>)>
+    where
+        S: Replicated<Tally: Send> + Sync,
+    {
         let empty = || (S::Tally::default(), vec![0; statistic.histogram_len()]);
         let new_state = || (empty(), vec![0.0; statistic.replicate_scratch_len()]);
-        let states = self.fold(
-            stage,
-            total,
-            statistic.batch(),
-            new_state,
-            |state, range| {
-                let ((tally, histogram), scratch) = state;
-                *tally = *tally + statistic.replicate(self.seed, range, histogram, scratch)?;
-                Ok(())
-            },
-        )?;
-        let (mut tally, mut histogram) = empty();
-        for ((part, counts), _) in states {
-            tally = tally + part;
-            histogram
-                .iter_mut()
-                .zip(counts)
-                .for_each(|(sum, count)| *sum += count);
+        let ((mut tally, mut histogram), mut done) = (empty(), 0);
+        while done < replicates.most && replicates.enough.is_none_or(|enough| hits(&tally) < enough)
+        {
+            // As many more as the hits so far say are needed, but not over four times as many.
+            let round = replicates.enough.map_or(replicates.most, |enough| {
+                let needed = done * (enough - hits(&tally)) / hits(&tally).max(1);
+                (needed + needed / 8).min(4 * done).max(
+                    enough
+                        .min(2 * enough.saturating_sub(hits(&tally)))
+                        .max(done / 8),
+                )
+            });
+            let range = done..replicates.most.min(done + round);
+            done = range.end;
+            let step = statistic.batch().min((range.end - range.start).div_ceil(4));
+            let states = self.fold_part(
+                stage,
+                range,
+                replicates.most,
+                step,
+                new_state,
+                |state, range| {
+                    let ((tally, histogram), scratch) = state;
+                    *tally = *tally + statistic.replicate(self.seed, range, histogram, scratch)?;
+                    Ok(())
+                },
+            )?;
+            for ((part, counts), _) in states {
+                tally = tally + part;
+                histogram
+                    .iter_mut()
+                    .zip(counts)
+                    .for_each(|(sum, count)| *sum += count);
+            }
         }
+        self.observer
+            .progress(stage, replicates.most, replicates.most);
         Ok((tally, histogram))
     }
 
@@ -144,21 +208,34 @@ impl Runner {
         new_state: impl Fn() -> State + Sync,
         work: impl Fn(&mut State, Range<u64>) -> Result<()> + Sync,
     ) -> Result<Vec<State>> {
+        self.fold_part(stage, 0..total, total, step, new_state, work)
+    }
+
+    /// The same for a part of the `total`.
+    fn fold_part<State: Send>(
+        &self,
+        stage: &str,
+        part: Range<u64>,
+        total: u64,
+        step: u64,
+        new_state: impl Fn() -> State + Sync,
+        work: impl Fn(&mut State, Range<u64>) -> Result<()> + Sync,
+    ) -> Result<Vec<State>> {
         let step = step.max(1);
-        let (next, done) = (AtomicU64::new(0), AtomicU64::new(0));
+        let (next, done) = (AtomicU64::new(part.start), AtomicU64::new(part.start));
         let failed = AtomicBool::new(false);
-        self.observer.progress(stage, 0, total);
+        self.observer.progress(stage, part.start, total);
         let run_thread = || -> Result<Option<State>> {
             let mut state = None;
             while !failed.load(Ordering::Relaxed) {
                 let start = next.fetch_add(step, Ordering::Relaxed);
-                if start >= total {
+                if start >= part.end {
                     break;
                 }
                 if self.observer.cancelled() {
                     return Err(Cancelled.into());
                 }
-                let len = step.min(total - start);
+                let len = step.min(part.end - start);
                 work(state.get_or_insert_with(&new_state), start..start + len)
                     .inspect_err(|_| failed.store(true, Ordering::Relaxed))?;
                 let done = done.fetch_add(len, Ordering::Relaxed) + len;

@@ -126,6 +126,39 @@ impl Timeline {
         &self.window
     }
 
+    /// The real time of every event since the window's origin, with those that bound the window.
+    pub(crate) fn elapsed_times(&self) -> Vec<f64> {
+        let (first, last) = (
+            self.first_bounds.then_some(0.0),
+            self.last_bounds.then_some(self.window.live_duration()),
+        );
+        let live = first
+            .into_iter()
+            .chain(self.live_times.iter().copied())
+            .chain(last);
+        let mut reached = f64::MIN;
+        // Rounding at the end of a stretch must not turn time back.
+        live.map(|live| {
+            reached = reached.max(self.window.elapsed(live));
+            reached
+        })
+        .collect()
+    }
+
+    /// Real times since the origin, each with the events expected up to it, in any unit.
+    pub(crate) fn pattern(&self) -> Vec<[f64; 2]> {
+        if let Some(expected) = &self.expected {
+            return expected.pattern();
+        }
+        let mut live = 0.0;
+        let knots = self.window.stretches().into_iter().flat_map(|stretch| {
+            let before = live;
+            live += stretch.live * (stretch.end - stretch.start);
+            [[stretch.start, before], [stretch.end, live]]
+        });
+        knots.collect()
+    }
+
     /// The live time, whatever share of a catalog's counts became events.
     pub fn live_time(&self) -> f64 {
         self.window.live_duration() / self.binning.as_ref().map_or(1.0, |binning| binning.share)

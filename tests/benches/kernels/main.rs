@@ -3,6 +3,8 @@
 
 mod decluster;
 mod fit;
+mod nearest;
+mod period;
 mod poisson;
 mod ripley;
 mod sky;
@@ -18,6 +20,8 @@ fn main() -> ExitCode {
     let run = match args.next().as_deref() {
         Some("decluster") => decluster::run,
         Some("fit") => fit::run,
+        Some("nearest") => nearest::run,
+        Some("period") => period::run,
         Some("poisson") => poisson::run,
         Some("ripley") => ripley::run,
         Some("sky") => sky::run,

@@ -141,11 +141,14 @@ pub fn steady(random: &mut Random, events: usize) -> Vec<f64> {
 /// Draws this many live times.
 pub type Process = fn(&mut Random, usize) -> Vec<f64>;
 
-pub const DEPARTURES: [(&str, Process); 4] = [
+pub const DEPARTURES: [(&str, Process); 5] = [
     ("step", step),
     ("trend", trend),
     ("aftershocks", aftershocks),
     ("regular", regular),
+    ("periodic", |random, events| {
+        super::patterns::pulsed(random, events, 3.7, 0.8)
+    }),
 ];
 
 /// The rate doubles half way.

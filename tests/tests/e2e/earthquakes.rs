@@ -4,6 +4,7 @@ mod compare;
 mod decluster;
 mod history;
 mod kept;
+mod neighbours;
 mod output;
 mod southern_california;
 mod spacetime;

@@ -2,22 +2,8 @@
 
 use evstat_tests::calibration::models::{MODELS, OF_A_FIT};
 use evstat_tests::calibration::rejections;
-use evstat_tests::{Run, assert_close, assert_says, data, evstat_with_input, number, numbers};
+use evstat_tests::{assert_close, assert_says, number, numbers, real, run};
 use serde_json::Value;
-
-/// Runs a line, with `input` on standard input.
-fn run(line: &str, input: &str) -> Run {
-    evstat_with_input(&Vec::from_iter(line.split_whitespace()), input)
-}
-
-fn real(command: &str, file: &str, flags: &str) -> Run {
-    let words = [command, &data(file)].map(String::from);
-    let words = words
-        .iter()
-        .map(String::as_str)
-        .chain(flags.split_whitespace());
-    evstat_with_input(&Vec::from_iter(words), "")
-}
 
 /// 300 times at the quantiles of a rate of 6 t, from 0 to 10.
 fn ramp() -> String {

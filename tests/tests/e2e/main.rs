@@ -18,6 +18,7 @@ mod instrument;
 mod library;
 mod magnitudes;
 mod output;
+mod period;
 mod plots;
 mod poisson;
 mod power;
@@ -29,6 +30,7 @@ mod simulate;
 mod sky;
 mod stable;
 mod tune;
+mod waits;
 mod watch;
 #[cfg(feature = "window")]
 mod window;

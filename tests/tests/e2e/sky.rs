@@ -11,6 +11,7 @@ use serde_json::Value;
 mod analyze;
 mod bad_input;
 mod reading;
+mod scan;
 
 /// Directions spread evenly over the sphere, along a golden-angle spiral, in mixed order.
 fn lattice(count: u32) -> Vec<[f64; 2]> {

@@ -6,8 +6,8 @@ use super::kernel::Accuracy;
 use super::likelihood::{Likelihood, PARAMETERS};
 use super::{Etas, check, climb};
 use crate::Error;
-use crate::models::newton::{Quadratic, dot};
 use crate::models::observed::Observed;
+use crate::numeric::newton::{Quadratic, dot};
 
 /// The step is sought at the ends of so many equal parts of the live time.
 const PARTS: usize = 60;

@@ -3,9 +3,9 @@
 use core::array::from_fn;
 
 use super::kernel::{Accuracy, Kernel, Terms, ZEROS};
-use crate::models::newton::Quadratic;
 use crate::models::observed::Observed;
 use crate::numeric::elementary::{exp, ln};
+use crate::numeric::newton::Quadratic;
 use crate::numeric::vector::{LANES, sum_lanes, vectorised};
 
 pub const PARAMETERS: usize = 6;

@@ -45,6 +45,7 @@ pub fn all(catalog: &Catalog, result: &Overview, runner: &Runner) -> Result<Vec<
             let found = &declustered.declustering;
             let methods = [(found.method, &found.labels[..])];
             figures.extend(quakes::declustering(&declustered.quakes, &methods));
+            figures.extend(found.neighbours.iter().flat_map(|it| it.figures()));
             let after = declustered.spacetime.figures(&subject, runner)?;
             figures.extend(after.into_iter().map(|figure| Figure {
                 name: "spacetime-declustered",
@@ -61,12 +62,27 @@ pub fn all(catalog: &Catalog, result: &Overview, runner: &Runner) -> Result<Vec<
 }
 
 fn most_telling(result: &Overview) -> &'static str {
+    let (verdict, count) = (&result.verdict, result.verdict.looks.len() as f64);
+    let is_found = |id| {
+        verdict.finding
+            && verdict
+                .looks
+                .iter()
+                .any(|look| look.id == id && look.p * count <= verdict.alpha)
+    };
     let Some(tests) = result.tests() else {
-        return "sky";
+        return if is_found("scan") {
+            "significance"
+        } else {
+            "sky"
+        };
     };
     match (result.verdict.finding, result.verdict.unsteady) {
+        (true, false) if is_found("scan") => "significance",
         (true, false) => "sky",
         (false, _) => "cumulative",
+        _ if is_found("period") => "profile",
+        _ if is_found("sizes") => "sizes",
         _ if result.declustered.is_some() => "declustering",
         _ if result.changes().is_some_and(|changes| changes.needed > 0) => "rate",
         _ if result

@@ -72,6 +72,16 @@ impl Overview {
         self.findings.get()
     }
 
+    /// The search for a period.
+    pub fn period(&self) -> Option<&crate::period::Period> {
+        self.findings.get().and_then(OrSkipped::done)
+    }
+
+    /// The scan of the sky for an excess.
+    pub fn scan(&self) -> Option<&crate::scan::Scan> {
+        self.findings.get().and_then(OrSkipped::done)
+    }
+
     /// The space-time test of all events.
     pub fn spacetime(&self) -> Option<&Exchangeability> {
         self.findings.get().and_then(OrSkipped::done)

@@ -155,6 +155,6 @@ fn footnote(
             "The numerical error of ln Bayes factors is within {error}."
         ));
     }
-    sentences.push("The commands test, ripley and changes show more.".into());
+    sentences.push("The commands test, ripley, changes, period and waits show more.".into());
     sentences.join(" ")
 }

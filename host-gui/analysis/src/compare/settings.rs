@@ -13,7 +13,7 @@ settings! {
     pub struct Settings {
         /// The methods to compare
         methods: Vec<Method> = Vec::new() => Field::new("Method").named("method")
-            .value_name("METHOD,...").list().automatic("all");
+            .value_name("METHOD,...").list().automatic("all but nearest-neighbour");
         /// Repeat the comparison from each of these magnitudes
         min_mags: Vec<f64> = Vec::new() => Field::new("Least magnitudes").value_name("M,M,...")
             .list().signed().excludes(&["min_mag"]);
@@ -37,7 +37,8 @@ settings! {
 impl Settings {
     pub(super) fn chosen_methods(&self) -> &[Method] {
         match self.methods.is_empty() {
-            true => Method::ALL,
+            // The paper's table has all but the last.
+            true => &Method::ALL[..Method::ALL.len() - 1],
             false => &self.methods,
         }
     }

@@ -15,6 +15,7 @@ use evstat_catalog::clock::Clock;
 mod finding;
 mod kept;
 mod names;
+mod neighbours;
 mod report;
 mod settings;
 mod window_table;
@@ -22,6 +23,7 @@ mod window_table;
 pub(crate) use finding::{MEANING_OF_FAILURE, MEANING_OF_PASS, cautions};
 pub use kept::KeptVerdict;
 pub(crate) use kept::{Declustered, judge};
+pub use neighbours::Neighbours;
 pub(crate) use report::{b_values, record};
 pub use settings::{Method, Parameters, Settings};
 use window_table::WindowTable;
@@ -39,6 +41,8 @@ pub(crate) struct Plan {
     pub windows_name: String,
     /// The user's own windows, which replace those of `options`.
     table: Option<WindowTable>,
+    metric: decluster::nearest::Metric,
+    log_eta: Option<f64>,
     /// The intervals of the tests that deTest sets out to pass.
     intervals: Intervals,
     /// The time from which earlier events take part.
@@ -56,6 +60,9 @@ pub struct Declustering {
     /// The intervals that deTest used.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub intervals: Option<u32>,
+    /// The threshold of nearest neighbours.
+    #[serde(flatten)]
+    pub neighbours: Option<Neighbours>,
     /// The events that have all that declustering needs.
     pub events: usize,
     pub kept: usize,
@@ -118,7 +125,7 @@ pub(crate) fn run(
     runner: &Runner,
 ) -> Result<Declustering> {
     let mut options: Options<'_> = settings.options;
-    options.method = settings.method.in_core();
+    options.method = settings.method.in_core().unwrap_or_default();
     if let Some(table) = &settings.table {
         options.windows = Windows::Table(&table.rows);
     }
@@ -142,17 +149,26 @@ pub(crate) fn run(
     };
     let (used, unused, own) = (&history.used, &history.unused, catalog.quakes().as_slice());
     let (quakes, places) = history.around(used, own);
-    let all_labels = label(&quakes, &options, runner)?;
+    let (all_labels, neighbours) = label(&quakes, settings, &options, runner)?;
+    let neighbours = neighbours.map(|all| all.of_selected(&places));
+    warnings.extend(
+        neighbours
+            .as_ref()
+            .and_then(|it| it.warning(settings.log_eta.is_some())),
+    );
     let mut largest_clusters = clusters(catalog, &quakes, &all_labels, &places);
     let labels = Vec::from_iter(places.iter().map(|&place| all_labels[place]));
     // Events outside the region would weigh in as places to cover.
     let covering = [&all_labels[..used.len()], &labels].concat();
-    let coverage = coverage(catalog, &[used, own].concat(), &covering, &options)?;
+    let coverage = match neighbours {
+        Some(_) => None,
+        None => coverage(catalog, &[used, own].concat(), &covering, &options)?,
+    };
 
     let mut kept_with_history = None;
     if !unused.is_empty() {
         let (quakes, places) = history.around(unused, own);
-        let fuller = label(&quakes, &options, runner)?;
+        let (fuller, _) = label(&quakes, settings, &options, runner)?;
         let fates = places.iter().map(|&place| fuller[place].is_kept());
         if fates.clone().ne(labels.iter().map(|label| label.is_kept())) {
             kept_with_history = Some(fates.filter(|&is_kept| is_kept).count());
@@ -173,6 +189,7 @@ pub(crate) fn run(
             .uses_windows()
             .then(|| settings.windows_name.clone()),
         intervals,
+        neighbours,
         events,
         kept,
         removed: events - kept,
@@ -196,12 +213,21 @@ pub(crate) fn run(
     })
 }
 
-fn label(quakes: &[Quake], options: &Options<'_>, runner: &Runner) -> Result<Vec<Label>> {
+fn label(
+    quakes: &[Quake],
+    plan: &Plan,
+    options: &Options<'_>,
+    runner: &Runner,
+) -> Result<(Vec<Label>, Option<Neighbours>)> {
     runner.one("Declustering", || {
         let mut labels = vec![Label::default(); quakes.len()];
+        if plan.method == Method::NearestNeighbour {
+            let neighbours = Neighbours::label(quakes, plan.metric, plan.log_eta, &mut labels)?;
+            return Ok((labels, Some(neighbours)));
+        }
         let mut scratch = vec![0.0; decluster::scratch_len(quakes.len())];
         decluster::decluster(Quakes::new(quakes)?, options, &mut labels, &mut scratch)?;
-        Ok(labels)
+        Ok((labels, None))
     })
 }
 

@@ -11,7 +11,9 @@ use evstat_catalog::{Catalog, Role, Target};
 use evstat_core::decluster::Label;
 
 use super::names::role_name;
-use super::{Declustering, MEANING_OF_FAILURE, Method, Parameters, Settings, cautions, run};
+use super::{
+    Declustering, MEANING_OF_FAILURE, Method, Neighbours, Parameters, Settings, cautions, run,
+};
 use crate::analysis::{About, Analysis, Needs, Tab};
 use crate::figure;
 use crate::magnitudes::{self, Magnitudes};
@@ -93,11 +95,15 @@ impl Analysis for Settings {
         self.parameters.record(report, &[self.method], &plan);
         record(report, &quakes, &result)?;
         report.finding(result.finding());
+        if let Some(neighbours) = &result.neighbours {
+            report.paragraph(neighbours.sentence());
+        }
         if result.clusters > 0 {
             report.grid(&roles(&result));
             report.grid(&largest_clusters(&result));
         }
         report.draw(|| figure::quakes::declustering(&quakes, &[(result.method, &result.labels)]));
+        report.draw(|| result.neighbours.iter().flat_map(Neighbours::figures));
         report.draw(|| [figure::quakes::kept_events(&quakes, &result.labels)]);
         if let Some(magnitudes) = magnitudes {
             report.section("magnitudes", &magnitudes)?;
@@ -124,11 +130,11 @@ impl Analysis for Settings {
         if target != Target::Csv {
             content += &format!(" as {}", target.title());
         }
-        let labels = result.labels.clone();
+        let (labels, neighbours) = (result.labels.clone(), result.neighbours.clone());
         report.product = Some(Product {
             content,
             write: Box::new(move |catalog, out| match all {
-                true => write_all(out, catalog, &quakes, &labels),
+                true => write_all(out, catalog, &quakes, &labels, neighbours.as_ref()),
                 false => target.write(catalog, &kept, out),
             }),
         });
@@ -156,20 +162,41 @@ fn write_all(
     catalog: &Catalog,
     quakes: &QuakeCatalog,
     labels: &[Label],
+    neighbours: Option<&Neighbours>,
 ) -> Result<()> {
-    let cells = |event| {
-        let Ok(quake) = quakes.events.binary_search(&event) else {
-            return vec![String::new(), "incomplete".into(), "0".into()];
-        };
-        let label = labels[quake];
-        vec![
-            label.cluster().map(|n| n.to_string()).unwrap_or_default(),
-            role_name(label.role()).into(),
-            u8::from(label.is_kept()).to_string(),
-        ]
+    let names = &["cluster", "role", "kept", "parent", "log10_proximity"]
+        [..if neighbours.is_some() { 5 } else { 3 }];
+    let ids =
+        (0..catalog.table.columns.len()).find(|&column| catalog.role_of(column) == Some(Role::Id));
+    let parent_name = |quake: usize| match (quakes.events.get(quake), ids) {
+        (Some(&event), Some(ids)) => catalog.table.columns[ids]
+            .text(catalog.rows()[event])
+            .into_owned(),
+        (Some(event), None) => (event + 1).to_string(),
+        (None, _) => "unselected".into(),
     };
-    let events = (0..catalog.len()).collect();
-    catalog.write_csv(out, events, &["cluster", "role", "kept"], cells)
+    let cells = |event| {
+        let mut cells = vec![String::new(), "incomplete".into(), "0".into()];
+        if let Ok(quake) = quakes.events.binary_search(&event) {
+            let label = labels[quake];
+            cells = vec![
+                label.cluster().map(|n| n.to_string()).unwrap_or_default(),
+                role_name(label.role()).into(),
+                u8::from(label.is_kept()).to_string(),
+            ];
+            if let Some((parent, link)) = neighbours.map(|all| all.links[quake]) {
+                cells.extend(
+                    parent
+                        .map(parent_name)
+                        .into_iter()
+                        .chain(link.log_proximity().map(|log| format!("{log:.6}"))),
+                );
+            }
+        }
+        cells.resize(names.len(), String::new());
+        cells
+    };
+    catalog.write_csv(out, (0..catalog.len()).collect(), names, cells)
 }
 
 fn roles(result: &Declustering) -> Grid {

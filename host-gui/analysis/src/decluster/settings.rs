@@ -7,6 +7,7 @@ use evstat_catalog::clock::Clock;
 use evstat_catalog::message::Usage;
 use evstat_catalog::setting::{Field, Settings as _};
 use evstat_catalog::{Catalog, Target, Time, choice, settings, warning};
+use evstat_core::decluster::nearest::Metric;
 use evstat_core::decluster::{self, Options};
 use serde_json::json;
 
@@ -30,23 +31,30 @@ choice! {
         Reasenberg = "reasenberg",
         /// A straw man that picks events so as to pass the Poisson tests
         DeTest = "detest",
+        /// Link each event to its nearest earlier one in time, space and magnitude; keep each cluster's largest
+        NearestNeighbour = "nearest-neighbour",
     }
 }
 
 impl Method {
-    pub(crate) fn in_core(self) -> decluster::Method {
-        match self {
+    /// None for nearest neighbours, which the core has apart.
+    pub(crate) fn in_core(self) -> Option<decluster::Method> {
+        Some(match self {
             Self::GkLinked => decluster::Method::GkLinked,
             Self::GkBiggest => decluster::Method::GkBiggest,
             Self::GkMainshock => decluster::Method::GkMainshock,
             Self::GkLargestFirst => decluster::Method::GkLargestFirst,
             Self::Reasenberg => decluster::Method::Reasenberg,
             Self::DeTest => decluster::Method::DeTest,
-        }
+            Self::NearestNeighbour => return None,
+        })
     }
 
     pub(crate) fn uses_windows(self) -> bool {
-        !matches!(self, Self::Reasenberg | Self::DeTest)
+        !matches!(
+            self,
+            Self::Reasenberg | Self::DeTest | Self::NearestNeighbour
+        )
     }
 
     /// Whether it reads the one of the [`Parameters`] that this field describes.
@@ -56,6 +64,7 @@ impl Method {
             "windows" | "distance_scale" => self.uses_windows(),
             "no_foreshock_rule" => self == Self::GkMainshock,
             "foreshock_fraction" => self == Self::GkLargestFirst,
+            "log_eta" | "fractal_dimension" | "proximity_b" => self == Self::NearestNeighbour,
             _ => self == Self::Reasenberg,
         }
     }
@@ -72,7 +81,8 @@ settings! {
         /// The format to write, whatever the extension: csv, zmap, hmtk or quakeml
         to: Option<Target> = None => Field::new("Format").value_name("FORMAT").requires("output")
             .delivery();
-        /// Write all events as CSV, with the added columns cluster, role and kept
+        /// Write all events as CSV, with the added columns cluster, role and kept, and for
+        /// nearest-neighbour parent and log10_proximity
         all: bool = false => Field::new("All events").requires("output").delivery();
         /// The parameters of the methods
         parameters: Parameters = Parameters::default() => Field::group();
@@ -90,6 +100,12 @@ fn reasenberg(label: &'static str, value_name: &'static str) -> Field {
     Field::new(label)
         .heading("Reasenberg")
         .value_name(value_name)
+}
+
+fn nearest(label: &'static str) -> Field {
+    Field::new(label)
+        .heading("Nearest neighbours")
+        .value_name("X")
 }
 
 fn usual() -> Options<'static> {
@@ -128,6 +144,12 @@ settings! {
         epicentral_error: f64 = usual().reasenberg.epicentral_error => reasenberg("Epicentre error", "KM");
         /// The error of a depth
         depth_error: f64 = usual().reasenberg.depth_error => reasenberg("Depth error", "KM");
+        /// The log10 proximity below which a link joins a cluster
+        log_eta: Option<f64> = None => nearest("Threshold").automatic("where the two modes cross").of_one_catalog();
+        /// The power of the distance in a proximity
+        fractal_dimension: f64 = Metric::default().dimension => nearest("Fractal dimension");
+        /// The b-value that weighs a parent's magnitude in a proximity
+        proximity_b: f64 = Metric::default().b_value => nearest("b-value");
     }
 }
 
@@ -162,6 +184,9 @@ impl Parameters {
         options.reasenberg.depth_error = self.depth_error;
         options.detest.level = tests.alpha;
         options.check()?;
+        let mut metric = Metric::default();
+        (metric.dimension, metric.b_value) = (self.fractal_dimension, self.proximity_b);
+        metric.check()?;
         let mut table = None;
         match self.family() {
             Some(family) => options.windows = family,
@@ -177,6 +202,8 @@ impl Parameters {
             options,
             windows_name: self.windows.display().to_string(),
             table,
+            metric,
+            log_eta: self.log_eta,
             intervals,
             history_from: self.history_from.clone(),
         })

@@ -6,7 +6,7 @@ use evstat_core::sky::Direction;
 
 use super::time::dot_radius;
 use super::{Axis, Figure, Ink, Mark, Panel, Scale};
-use evstat_catalog::digits::counted;
+use evstat_catalog::digits::{counted, trimmed};
 pub use projection::Frame;
 use projection::{REACH, project};
 
@@ -15,10 +15,56 @@ const CELLS: [usize; 2] = [320, 160];
 /// The events must show on the darkest shade.
 const DARKEST: f64 = 0.55;
 
-/// The events alone.
-pub fn directions(directions: &[Direction], frame: Frame) -> Figure {
-    let panel = with_events(with_graticule(blank(), frame), directions, frame);
-    Figure::new("sky", title("The events", frame), panel)
+/// The events, larger and warmer with their energy. NaN marks one that has none.
+pub fn by_energy(directions: &[Direction], energies: &[f64], frame: Frame) -> Figure {
+    let mut panel = with_galactic_plane(with_graticule(blank(), frame), frame);
+    let mut known = Vec::from_iter(energies.iter().copied().filter(|energy| !energy.is_nan()));
+    known.sort_by(f64::total_cmp);
+    if known.first() == known.last() {
+        return Figure::new(
+            "sky",
+            title("The events", frame),
+            with_events(panel, directions, frame),
+        );
+    }
+    let [middle, high] = [0.6, 0.9].map(|share| known[(share * known.len() as f64) as usize]);
+    let [from_middle, from_high] = [middle, high].map(|energy| trimmed(energy, 3));
+    let classes = [
+        ("no energy".into(), Ink::Grey, 0.6),
+        (format!("energy below {from_middle}"), Ink::Blue, 0.6),
+        (format!("{from_middle} to {from_high}"), Ink::Orange, 0.9),
+        (format!("{from_high} and above"), Ink::Vermilion, 1.4),
+    ];
+    for (class, (label, ink, size)) in classes.into_iter().enumerate() {
+        let is_own = |energy: f64| {
+            [f64::NEG_INFINITY, middle, high].partition_point(|&from| from <= energy) == class
+        };
+        let own = Vec::from_iter(
+            directions
+                .iter()
+                .zip(energies)
+                .filter(|(_, energy)| is_own(**energy))
+                .map(|(&direction, _)| direction),
+        );
+        if !own.is_empty() {
+            panel = panel.with(
+                label,
+                ink,
+                dots(&own, frame, size * dot_radius(directions.len())),
+            );
+        }
+    }
+    Figure::new("sky", title("The events by energy", frame), panel)
+}
+
+pub fn with_galactic_plane(panel: Panel, frame: Frame) -> Panel {
+    let plane = arcs(
+        (0..720).flat_map(|step| Direction::from_galactic(f64::from(step) / 2.0 + 0.25, 0.0)),
+        frame,
+    );
+    plane.into_iter().fold(panel, |panel, arc| {
+        panel.with("galactic plane", Ink::Green, Mark::Dashed(arc))
+    })
 }
 
 pub fn title(what: &str, frame: Frame) -> String {
@@ -57,14 +103,38 @@ pub fn with_graticule(mut panel: Panel, frame: Frame) -> Panel {
     panel
 }
 
-/// The circle of a declination, cut where it leaves the map's edge for the other.
-pub fn circle(declination: f64, frame: Frame) -> Vec<Vec<[f64; 2]>> {
-    let points: Vec<_> = (0..720)
-        .flat_map(|step| Direction::from_equatorial(f64::from(step) / 2.0 + 0.25, declination))
-        .map(|direction| frame.place(&direction))
-        .collect();
+/// A curve, cut where it leaves the map's edge for the other.
+fn arcs(directions: impl Iterator<Item = Direction>, frame: Frame) -> Vec<Vec<[f64; 2]>> {
+    let points = Vec::from_iter(directions.map(|direction| frame.place(&direction)));
     let arcs = points.chunk_by(|a, b| (a[0] - b[0]).abs() < 0.2);
     arcs.map(Into::into).collect()
+}
+
+/// The circle of a declination.
+pub fn circle(declination: f64, frame: Frame) -> Vec<Vec<[f64; 2]>> {
+    arcs(
+        (0..720)
+            .flat_map(|step| Direction::from_equatorial(f64::from(step) / 2.0 + 0.25, declination)),
+        frame,
+    )
+}
+
+/// The circle of so many degrees about a centre.
+pub fn outline(centre: &Direction, radius: f64, frame: Frame) -> Vec<Vec<[f64; 2]>> {
+    let ((sine, cosine), (across, along)) = (
+        centre.dec().to_radians().sin_cos(),
+        radius.to_radians().sin_cos(),
+    );
+    let point = |bearing: i32| {
+        let (east, north) = f64::from(bearing).to_radians().sin_cos();
+        let turn = (across * east).atan2(along * cosine - across * north * sine);
+        let height = (along * sine + across * north * cosine).clamp(-1.0, 1.0);
+        Direction::from_equatorial(
+            (centre.ra() + turn.to_degrees()) % 360.0,
+            height.asin().to_degrees(),
+        )
+    };
+    arcs((0..=360).flat_map(point), frame)
 }
 
 pub fn with_events(panel: Panel, directions: &[Direction], frame: Frame) -> Panel {

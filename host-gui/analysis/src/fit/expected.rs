@@ -8,7 +8,9 @@ use evstat_catalog::clock::Clock;
 use evstat_catalog::message::Usage;
 use evstat_catalog::{Catalog, fault};
 use evstat_core::Replicated as _;
-use evstat_core::models::{Bootstrap, Etas, Fitted, Hits, Knot, MAX_DEGREE, Omori, Rate, Trend};
+use evstat_core::models::{
+    Bootstrap, Etas, Fitted, Hits, Knot, MAX_DEGREE, Observed, Omori, Rate, Trend,
+};
 
 use super::estimate::Estimate;
 use super::sample::{Sample, has_magnitudes};
@@ -35,6 +37,8 @@ pub struct Expected {
     pub sample: Sample,
     pub clock: Clock,
     pub knots: Vec<Knot>,
+    /// For a table, knots at its own rows, which can be far finer than the events.
+    rows: Vec<Knot>,
     /// From the bootstrap of a fit, once it has run.
     pub hits: Option<Hits>,
 }
@@ -223,7 +227,30 @@ impl Expected {
                 );
             }
         }
-        Self::checked(Origin::Table { is_absolute }, name, sample, knots, timeline)
+        let is_watched = |time: &f64| {
+            let holder = sample.stretches.get(
+                sample
+                    .stretches
+                    .partition_point(|stretch| stretch.end < *time),
+            );
+            holder.is_some_and(|stretch| stretch.start <= *time)
+        };
+        let parts = if table.rows.len() > 100_000 { 1 } else { 4 };
+        let times = table.rows.windows(2).flat_map(|pair| {
+            (0..parts).map(|part| {
+                pair[0][0] + (pair[1][0] - pair[0][0]) * f64::from(part) / f64::from(parts)
+            })
+        });
+        let (times, mut rows) = (Vec::from_iter(times.filter(is_watched)), Vec::new());
+        table
+            .rate()?
+            .rescale(&Observed::new(&times, &sample.stretches)?, |knot| {
+                rows.push(knot)
+            });
+        Ok(Self {
+            rows,
+            ..Self::checked(Origin::Table { is_absolute }, name, sample, knots, timeline)?
+        })
     }
 
     fn checked(
@@ -251,6 +278,7 @@ impl Expected {
             sample,
             clock,
             knots,
+            rows: Vec::new(),
             hits: None,
         };
         ensure!(
@@ -268,6 +296,19 @@ impl Expected {
     /// The events expected in the window.
     pub fn total(&self) -> f64 {
         self.knots.last().map_or(0.0, |last| last.expected)
+    }
+
+    /// As [`Timeline::pattern`].
+    pub fn pattern(&self) -> Vec<[f64; 2]> {
+        let knots = if self.rows.is_empty() {
+            &self.knots
+        } else {
+            &self.rows
+        };
+        knots
+            .iter()
+            .map(|knot| [knot.time / self.sample.scale, knot.expected])
+            .collect()
     }
 
     /// The knots that are events.

@@ -59,15 +59,9 @@ settings! {
 
 impl Against {
     /// The names of its settings, for a group that has them once for all its members.
-    pub(crate) const NAMES: &[&str] = &[
-        "against",
-        "absolute",
-        "reference_mag",
-        "history_from",
-        "mainshock",
-        "degree",
-        "fit_on",
-    ];
+    pub(crate) const NAMES: &[&str] = Self::WITH_SIMULATIONS
+        .split_at(Self::WITH_SIMULATIONS.len() - 1)
+        .0;
     /// The same, and the number of simulations.
     pub(crate) const WITH_SIMULATIONS: &[&str] = &[
         "against",

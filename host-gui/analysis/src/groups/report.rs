@@ -173,8 +173,6 @@ impl Groups {
     }
 
     fn grid(&self, shared: &[Warning]) -> Grid {
-        // The name, the numbers and a remark.
-        const ALIGNMENTS: [&str; 6] = ["ll", "lrl", "lrrl", "lrrrl", "lrrrrl", "lrrrrrl"];
         let keys = self.summary.keys();
         let is_filled = |&column: &usize| {
             (self.outcomes.iter()).any(|outcome| self.summary.values(outcome)[column].is_some())
@@ -183,7 +181,7 @@ impl Groups {
         let own = self.summary.columns.iter().map(|&(_, heading, _)| heading);
         let headings = Vec::from_iter(["Events"].into_iter().chain(own).chain(["p", "Adjusted"]));
         let headings = shown.iter().map(|&column| headings[column]);
-        let mut grid = Grid::new(ALIGNMENTS[shown.len()]);
+        let mut grid = Grid::new(format!("l{}l", "r".repeat(shown.len())));
         grid.row(["Name"].into_iter().chain(headings).chain(["Remarks"]));
         for outcome in &self.outcomes {
             let values = self.summary.values(outcome);

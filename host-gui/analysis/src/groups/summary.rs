@@ -26,7 +26,7 @@ const CV: Column = ("cv", "CV", "/tests/coefficient_of_variation");
 const CHANGES: Column = ("changes", "Changes", "/changes/needed");
 const B_VALUE: Column = ("b_value", "b-value", "/magnitudes/b_value/b");
 
-static SUMMARIES: [Summary; 10] = [
+static SUMMARIES: [Summary; 13] = [
     Summary {
         command: "analyze",
         columns: &[CV, CHANGES],
@@ -70,15 +70,40 @@ static SUMMARIES: [Summary; 10] = [
         looks: Some(|json| exact(&json["changes"]["p_bound"])),
     },
     Summary {
+        command: "period",
+        columns: &[
+            ("best", "Best period", "/period/best"),
+            ("amplitude", "Amplitude", "/period/amplitude"),
+        ],
+        looks: Some(|json| exact(&json["period"]["p_global"])),
+    },
+    Summary {
+        command: "waits",
+        columns: &[
+            ("cv", "CV", "/waits/cv"),
+            ("shape", "Weibull", "/waits/models/weibull/shape"),
+            ("serial", "Serial", "/waits/serial/rho"),
+            ("size_forward", "Forward", "/waits/size_forward/rho"),
+            ("size_backward", "Backward", "/waits/size_backward/rho"),
+        ],
+        looks: Some(|json| own(&json["waits"])),
+    },
+    Summary {
+        command: "scan",
+        columns: &[
+            ("ra", "RA", "/scan/ra"),
+            ("dec", "Dec", "/scan/dec"),
+            ("radius", "Radius", "/scan/radius"),
+        ],
+        looks: Some(|json| own(&json["scan"])),
+    },
+    Summary {
         command: "fit",
         columns: &[
             ("omori_p", "Omori p", "/fit/parameters/p"),
             ("branching_ratio", "Branching", "/fit/branching_ratio"),
         ],
-        looks: Some(|json| {
-            let fit = &json["fit"];
-            Vec::from_iter(fit["p"].as_f64().map(|p| (p, fit["p_is_bound"] == true)))
-        }),
+        looks: Some(|json| own(&json["fit"])),
     },
     Summary {
         command: "decluster",
@@ -111,6 +136,15 @@ static SUMMARIES: [Summary; 10] = [
         looks: Some(|json| exact(&json["sky"]["p"])),
     },
 ];
+
+/// Of a section that has one p-value for all its tests.
+fn own(section: &Value) -> Vec<(f64, bool)> {
+    Vec::from_iter(
+        section["p"]
+            .as_f64()
+            .map(|p| (p, section["p_is_bound"] == true)),
+    )
+}
 
 fn exact(p: &Value) -> Vec<(f64, bool)> {
     Vec::from_iter(p.as_f64().map(|p| (p, false)))

@@ -105,8 +105,9 @@ impl Analysis for Settings {
         report.draw(|| figure::quakes::map(catalog));
         report.draw(|| {
             let found = directions(catalog).ok()?;
-            Some(figure::sky::directions(
+            Some(figure::sky::by_energy(
                 &found.directions,
+                &found.energies,
                 Frame::Equatorial,
             ))
         });

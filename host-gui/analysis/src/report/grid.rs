@@ -7,16 +7,16 @@ use crate::terminal::escape;
 /// Rows of cells in aligned columns.
 #[derive(Clone, Debug)]
 pub struct Grid {
-    alignment: &'static str,
+    alignment: String,
     has_headings: bool,
     rows: Vec<Vec<String>>,
 }
 
 impl Grid {
     /// `alignment` has an `l` or an `r` for each column, as in `"lrr"`.
-    pub fn new(alignment: &'static str) -> Self {
+    pub fn new(alignment: impl Into<String>) -> Self {
         Self {
-            alignment,
+            alignment: alignment.into(),
             has_headings: true,
             rows: Vec::new(),
         }

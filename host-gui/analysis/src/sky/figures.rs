@@ -8,19 +8,21 @@ use super::Sky;
 use crate::figure::distribution::{factor_axes, shares};
 use crate::figure::extent;
 use crate::figure::sky::{
-    Cells, Frame, blank, circle, directions, dots, title, with_events, with_graticule,
+    Cells, Frame, blank, by_energy, circle, dots, title, with_events, with_graticule,
 };
 use crate::figure::time::dot_radius;
 use crate::figure::{Axis, Figure, Ink, Mark, Panel};
 
-/// The model's map, the Bayes factors, kappa's posterior, and the exposure unless it is even.
+/// The events, the model's map, the Bayes factors, kappa's posterior, and the exposure unless it is even.
 pub fn clustering(sky: &Sky, frame: Frame) -> Result<Vec<Figure>> {
+    let events = by_energy(&sky.model.directions, &sky.model.energies, frame);
     // Under the wrong exposure, all but the events would mislead.
     if sky.exposure_needed {
-        return Ok(vec![directions(&sky.model.directions, frame)]);
+        return Ok(vec![events]);
     }
     let cells = Cells::new(frame);
     let mut figures = vec![
+        events,
         model(sky, &cells, frame)?,
         bayes_factors(sky),
         concentration(sky),
@@ -61,7 +63,7 @@ fn model(sky: &Sky, cells: &Cells, frame: Frame) -> Result<Figure> {
         }
     }
     let title = title("One partition and its model", frame);
-    Ok(Figure::new("sky", title, panel))
+    Ok(Figure::new("partition", title, panel))
 }
 
 fn exposure(sky: &Sky, cells: &Cells, frame: Frame) -> Option<Figure> {

@@ -1,8 +1,9 @@
 //! The sky test in plain words.
 
 use super::Sky;
-use crate::verdict::overall_text;
-use evstat_catalog::digits::{from_ln, p_phrase, trimmed};
+use crate::exposure::EXPOSURE_NEEDED;
+use crate::verdict::{Look, overall_text};
+use evstat_catalog::digits::{from_ln, p_phrase};
 
 /// Wider kernels, in degrees, describe a gradient over the sky rather than spots.
 const WIDE: f64 = 20.0;
@@ -12,7 +13,7 @@ const FEW_EVENTS: usize = 15;
 impl Sky {
     /// A few sentences that say no more than the numbers do.
     pub(crate) fn finding(&self) -> String {
-        self.finding_among(1.0)
+        self.finding_among(&[], 1.0)
     }
 
     /// Whether clustering is found when this is one of several looks that share the level.
@@ -20,14 +21,19 @@ impl Sky {
         self.p.is_some_and(|p| p * looks <= self.alpha)
     }
 
-    pub(crate) fn finding_among(&self, looks: f64) -> String {
+    /// `on_sky` are those of all `looks` that test the directions.
+    pub(crate) fn finding_among(&self, on_sky: &[Look], looks: f64) -> String {
         let Some(own_p) = self.p else {
-            return "The declinations do not fit an all-sky instrument, so no clustering is \
-                    claimed: an uneven exposure looks the same. Give the instrument's \
-                    `exposure`, or `exposure uniform` if it saw the whole sky evenly."
-                .into();
+            return EXPOSURE_NEEDED.into();
         };
-        let p = match (own_p * looks).min(1.0) {
+        let least = on_sky.iter().fold(own_p, |least, look| least.min(look.p));
+        let p = match (if self.clusters_among(looks) {
+            own_p
+        } else {
+            least
+        } * looks)
+            .min(1.0)
+        {
             p if looks > 1.0 => overall_text(p),
             p => p_phrase(p),
         };
@@ -40,13 +46,15 @@ impl Sky {
             None => "on the sky",
         };
         if self.clusters_among(looks) {
-            let scale = trimmed(self.angular_scale, 2);
-            let claim = format!(
-                "The directions cluster {place} ({evidence}), on a scale of {scale} degrees."
-            );
+            let pointer = if on_sky.is_empty() {
+                " The command scan finds where, and how wide an excess is."
+            } else {
+                ""
+            };
+            let claim = format!("The directions cluster {place} ({evidence}).{pointer}");
             return claim + &self.caveats();
         }
-        if own_p <= self.alpha {
+        if least <= self.alpha {
             return format!(
                 "There is a hint of clustering {place}, but among this many tests that can be \
                  chance ({evidence})."

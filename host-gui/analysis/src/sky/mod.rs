@@ -11,8 +11,8 @@ use evstat_core::Error;
 use evstat_core::sky::{self, Clustering, Direction, Options, Part, Partition, Posterior, Summary};
 use serde::Serialize;
 
-use crate::directions::directions;
-use crate::exposure::ExposureChoice;
+use crate::directions::{directions, repeats_warning};
+use crate::exposure::{ExposureCheck, ExposureChoice};
 use crate::mock::{self, Draw};
 use crate::runner::Runner;
 use evstat_catalog::Catalog;
@@ -23,9 +23,6 @@ use settings::Inputs;
 pub use settings::{Settings, Split};
 
 const FULL_PARTITIONS: u64 = 1_000;
-/// Declinations with a lower p-value do not fit an all-sky instrument. The level is generous,
-/// as a needless doubt costs a flag, and a missed one a false discovery.
-const ALL_SKY_LEVEL: f64 = 0.05;
 const CURVE_POINTS: u32 = 200;
 
 /// The `sky` section of the output.
@@ -68,7 +65,7 @@ pub struct Sky {
     pub concentration: f64,
     /// The central 90 % of the representative posterior.
     pub concentration_interval: [f64; 2],
-    /// The kernels' width in degrees.
+    /// The kernels' width in degrees. The model has no isotropic part, so it is no source's size.
     pub angular_scale: f64,
     pub angular_scale_interval: [f64; 2],
     /// Kappa and its representative posterior density, at even steps of kappa.
@@ -95,6 +92,7 @@ pub struct Sky {
 pub(crate) struct Model {
     /// In the order of the file.
     pub directions: Vec<Direction>,
+    pub energies: Vec<f64>,
     pub sources: Option<Vec<Direction>>,
     pub exposure: ExposureChoice,
     split: [f64; 3],
@@ -152,11 +150,13 @@ fn run(catalog: &Catalog, settings: &Settings, inputs: &Inputs, runner: &Runner)
     let sources = inputs.sources.as_ref();
     let model = Model {
         directions: found.directions.clone(),
+        energies: found.energies.clone(),
         sources: sources.map(|sources| sources.directions.clone()),
         exposure: inputs.exposure.clone().unwrap_or_default(),
         split: settings.split.0,
         seed: runner.seed,
     };
+    model.exposure.check_seen(catalog, &found)?;
     let explain = |error| checks::explain(error, catalog, &found, &model);
     let mut storage = Vec::new();
     let test = model.test(&mut storage).map_err(explain)?;
@@ -184,15 +184,13 @@ fn run(catalog: &Catalog, settings: &Settings, inputs: &Inputs, runner: &Runner)
     let mut roles = vec![Part::Testing; events];
     test.roles(representative, &mut roles)?;
 
-    // The built-in example is simulated with a uniform exposure.
-    let is_known = settings.exposure.is_some() || catalog.table.format == "example";
-    let declinations_p = (!is_known)
-        .then(|| checks::all_sky_p(&model.directions))
-        .transpose()?;
-    let exposure_needed = declinations_p.is_some_and(|p| p <= ALL_SKY_LEVEL);
+    let ExposureCheck {
+        declinations_p,
+        is_needed: exposure_needed,
+    } = ExposureCheck::new(catalog, settings.exposure.is_some(), &model.directions)?;
     let claim = |value| (!exposure_needed).then_some(value);
     let mut warnings = found.warnings.clone();
-    warnings.extend(checks::repeats_warning(catalog, &found));
+    warnings.extend(repeats_warning(catalog, &found));
     let of_sources = sources.iter().flat_map(|sources| &sources.warnings);
     warnings.extend(of_sources.map(|warning| warning!("in_sources", "In `sources`: {warning}")));
     Ok(Sky {

@@ -18,7 +18,7 @@ const MOST_IN_VERDICT: usize = 20_000;
 
 const VIEW: View = View {
     key: "sky",
-    title: "Sky",
+    title: "Sky clustering",
     question: "Do the directions cluster?",
     place: 50,
 };
@@ -113,11 +113,10 @@ fn record(report: &mut Report, result: &Sky) -> Result<()> {
 /// The result in a few lines.
 pub fn summary(result: &Sky) -> Grid {
     let mut grid = Grid::without_headings("ll");
-    let mut exposure = result.model.exposure.name().to_owned();
-    if let Some(p) = result.declinations_p {
-        exposure += &format!(", assumed (p = {} for the declinations)", p_text(p));
-    }
-    grid.row(["Sky exposure", &exposure]);
+    grid.row([
+        "Sky exposure",
+        &result.model.exposure.described(result.declinations_p),
+    ]);
     grid.row(["Partitions", &partitions(result)]);
     // Under the wrong exposure, the Bayes factors would only mislead.
     let (Some(p), Some(arithmetic), Some(geometric)) =
@@ -173,7 +172,7 @@ pub fn summary(result: &Sky) -> Grid {
         " degrees",
     );
     grid.row(["Kernels' kappa", &kappa]);
-    grid.row(["Kernels' width", &scale]);
+    grid.row(["Kernels' width", &format!("{scale}; no source's size")]);
     grid
 }
 

@@ -82,8 +82,13 @@ pub trait Evidence: Any + Send + Sync {
     fn looks(&self) -> Vec<Look>;
 
     /// What it found and by how much, for when one of its looks rejects. The analyses whose
-    /// sentences depend on each other leave this to the verdict.
-    fn sentence(&self) -> Option<String> {
+    /// sentences depend on each other leave this to the verdict, which has so many `looks`.
+    fn sentence(&self, _looks: f64) -> Option<String> {
+        None
+    }
+
+    /// What the verdict must say of its reach, whatever it found.
+    fn remark(&self) -> Option<String> {
         None
     }
 

@@ -23,8 +23,8 @@ use crate::timeline::Timeline;
 
 /// Below this many counted events, the verdict says that the tests are weak.
 pub const FEW_EVENTS: usize = 10;
-/// The number of looks at a catalog with times, places and directions.
-pub const MOST_LOOKS: f64 = 7.0;
+/// The number of looks at a catalog with times, sizes, places and directions.
+pub const MOST_LOOKS: f64 = 10.0;
 /// The topics on which a steady rate is judged.
 pub const OF_RATE: &[Topic] = &[Topic::Times, Topic::Places];
 
@@ -47,6 +47,8 @@ pub struct Verdict {
     /// Whether the finding is in the times, and not just on the sky.
     #[serde(skip)]
     pub(crate) unsteady: bool,
+    #[serde(skip)]
+    pub(crate) alpha: f64,
     #[serde(skip)]
     pub(crate) warnings: Vec<Warning>,
 }
@@ -83,17 +85,22 @@ impl Verdict {
         if unsteady && sky.and_then(OrSkipped::done).is_some() {
             sentences.push("An instrument that grew or paused changes the rate too.".into());
         }
-        let of_sky = sky.map(|sky| match sky {
-            OrSkipped::Done(sky) => sky.finding_among(count),
-            OrSkipped::Skipped { not_applicable, .. } => {
-                format!("The directions were not tested: {not_applicable}.")
+        let of_others = sentences::of_rejecting(findings, &[Topic::Directions], alpha, count);
+        let of_sky = sky.and_then(|sky| match sky {
+            // That one test sees nothing says little, where another has found something.
+            OrSkipped::Done(sky) if clustered && !sky.clusters_among(count) => None,
+            OrSkipped::Done(sky) => Some(sky.finding_among(&on_sky, count)),
+            OrSkipped::Skipped { not_applicable, .. } if on_sky.is_empty() => {
+                Some(format!("The directions were not tested: {not_applicable}."))
             }
+            OrSkipped::Skipped { not_applicable, .. } => Some(format!(
+                "Only the scan has tested the directions, as {not_applicable}."
+            )),
         });
-        let of_others = sentences::of_rejecting(findings, &[Topic::Directions], alpha / count);
         // What was found comes first.
         let sky_leads = timeline.is_none() || (clustered && !unsteady);
         let place = if sky_leads { 0 } else { sentences.len() };
-        sentences.splice(place..place, of_sky.into_iter().chain(of_others));
+        sentences.splice(place..place, of_others.into_iter().chain(of_sky));
 
         let warnings = match findings.get::<PoissonTests>() {
             Some(tests) if !unsteady => floor_warnings(tests, &looks, count),
@@ -108,6 +115,7 @@ impl Verdict {
             second_look,
             skipped,
             unsteady,
+            alpha,
             warnings,
         }
     }

@@ -33,12 +33,11 @@ impl<'a> TimeResults<'a> {
     }
 }
 
-/// The own sentences of the analyses that have a look at or below `level`.
-pub fn of_rejecting(findings: &Findings, topics: &[Topic], level: f64) -> Vec<String> {
-    let rejecting =
-        (findings.about(topics)).filter(|it| it.looks().iter().any(|look| look.p <= level));
+/// The own sentences of the analyses that have a look that is significant among `count`.
+pub fn of_rejecting(findings: &Findings, topics: &[Topic], alpha: f64, count: f64) -> Vec<String> {
+    let rejecting = (findings.about(topics)).filter(|it| overall(&it.looks(), count) <= alpha);
     rejecting
-        .filter_map(|evidence| evidence.sentence())
+        .filter_map(|evidence| evidence.sentence(count))
         .collect()
 }
 
@@ -56,6 +55,7 @@ pub fn of_times(
     let (artefacts, clock) = (&timeline.artefacts, timeline.clock);
     let (looks, alpha) = (&findings.looks(OF_RATE), times.tests.alpha);
     let mut sentences = vec![claim(subject, clock.baseline(), looks, count, alpha)];
+    sentences.extend(of_rejecting(findings, OF_RATE, alpha, count));
     sentences.extend(artefacts.pause_sentence(clock));
     sentences.extend(artefacts.dead_time_sentence(clock));
     match second_look {
@@ -67,6 +67,11 @@ pub fn of_times(
     } else if times.timeline.dithered {
         sentences.push("The times are dithered within their coarse clock's step.".into());
     }
+    sentences.extend(
+        findings
+            .about(OF_RATE)
+            .filter_map(|evidence| evidence.remark()),
+    );
     sentences
 }
 
@@ -144,6 +149,13 @@ fn departures(times: &TimeResults<'_>, level: f64) -> Vec<String> {
     let (timeline, tests, changes) = (times.timeline, times.tests, times.changes);
     let clock = timeline.clock;
     let mut sentences = vec![changes.finding(clock)];
+    let mut unexplained = times
+        .findings
+        .about(OF_RATE)
+        .filter(|it| it.sentence(1.0).is_none());
+    if !unexplained.any(|it| it.looks().iter().any(|look| look.p <= level)) {
+        return sentences;
+    }
     let clustered = times
         .ripley
         .filter(|k| k.p_global.min(k.scales.p_global) <= level);
@@ -178,7 +190,6 @@ fn departures(times: &TimeResults<'_>, level: f64) -> Vec<String> {
             false => format!("The {spread}"),
         });
     }
-    sentences.extend(of_rejecting(times.findings, OF_RATE, level));
     if timeline.has_stray_ties() {
         sentences.push("Tied times may be part of the cause: see the warning.".into());
     }
