@@ -166,7 +166,8 @@ impl App {
             views::forget_catalog(&mut self.forms);
             self.view = views::all().first().copied();
         }
-        (self.desk, self.import, self.done) = (Some(Desk::new(opened)), None, None);
+        let folder = self.stored.as_ref().and_then(|(path, _)| path.parent());
+        (self.desk, self.import, self.done) = (Some(Desk::new(opened, folder)), None, None);
     }
 
     fn store_settings(&mut self) {

@@ -1,12 +1,18 @@
 //! Which events of the open catalog are analysed: the side panel's filters, and the timeline.
 
+use std::path::Path;
+use std::sync::Arc;
+
 use eframe::egui::{CollapsingHeader, Context, Ui, vec2};
 
+use super::answer::Answer;
+use super::export::Export;
 use super::form;
 use super::job::Job;
 use super::opened::{CATALOG_FIELDS, Choice, Opened};
 use super::plot::Plot;
 use super::style;
+use super::views::View;
 use evstat_analysis::directions::has_directions;
 use evstat_catalog::clock::Clock;
 use evstat_catalog::digits::{counted, grouped};
@@ -63,7 +69,7 @@ pub struct Selector {
 }
 
 impl Selector {
-    pub fn new(opened: Opened) -> Self {
+    pub fn new(opened: Opened, _folder: Option<&Path>) -> Self {
         let (folded, names): (Vec<_>, Vec<_>) = CUTS
             .into_iter()
             .filter(|(_, applies)| applies(&opened.catalog))
@@ -139,7 +145,26 @@ impl Selector {
         edit.entered
     }
 
-    pub fn show_timeline(&mut self, ui: &mut Ui) {
+    /// The events that a view analyses.
+    pub fn catalog(&self, _: View) -> &Arc<Catalog> {
+        &self.opened.catalog
+    }
+
+    /// The words that choose those events on a command line.
+    pub fn words(&self, _: View) -> Vec<String> {
+        self.draft.words()
+    }
+
+    /// Takes note of the finished analyses.
+    pub fn learn<'a>(&mut self, _: impl Iterator<Item = &'a Arc<Answer>>) {}
+
+    /// The Events view.
+    pub fn show_events(&mut self, ui: &mut Ui, _: &mut Option<Export>) {
+        self.show_cuts(ui);
+    }
+
+    /// The row above every other view.
+    pub fn show_cuts(&mut self, ui: &mut Ui) {
         let Some(figure) = self.opened.timeline.clone() else {
             return;
         };

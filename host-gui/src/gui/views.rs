@@ -13,7 +13,15 @@ pub use evstat_analysis::View;
 
 use super::form::{self, Form};
 
-/// The one view that shows no analysis.
+/// The events themselves, on which every catalog opens.
+pub const EVENTS: View = View {
+    key: "events",
+    title: "Events",
+    question: "See the events, and select them by hand",
+    place: 0,
+};
+
+/// The streaming detector, which needs no catalog.
 pub const MONITOR: View = View {
     key: "monitor",
     title: "Monitor",
@@ -37,7 +45,8 @@ pub static TASKS: LazyLock<Vec<Task>> = LazyLock::new(|| {
 
 /// Every view, in order. A catalog opens on the first.
 pub fn all() -> Vec<View> {
-    let mut views = Vec::from_iter(TASKS.iter().map(|task| task.tab.view).chain([MONITOR]));
+    let analyses = TASKS.iter().map(|task| task.tab.view);
+    let mut views = Vec::from_iter([EVENTS].into_iter().chain(analyses).chain([MONITOR]));
     views.dedup();
     views
 }

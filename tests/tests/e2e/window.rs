@@ -11,6 +11,7 @@ use evstat::internals::egui::{Key, Modifiers, OutputCommand};
 use evstat_tests::{assert_says, evstat};
 use serde_json::Value;
 
+mod explore;
 #[cfg(unix)]
 mod monitor;
 mod opening;
@@ -41,6 +42,7 @@ impl Window {
     fn with_example(title: &str) -> Self {
         let mut window = Self::new();
         window.click(title);
+        window.click("Overview");
         window
     }
 

@@ -1,5 +1,7 @@
 //! An open catalog, and the results of its views.
 
+use std::path::Path;
+
 use eframe::egui::{Button, Label, RichText, Ui};
 
 use crate::gui::answer::Answer;
@@ -10,7 +12,7 @@ use crate::gui::page::Page;
 use crate::gui::selection::Selector;
 use crate::gui::slot::Slot;
 use crate::gui::style;
-use crate::gui::views::{TASKS, Task, View};
+use crate::gui::views::{EVENTS, TASKS, Task, View};
 
 pub struct Desk {
     selector: Selector,
@@ -22,10 +24,11 @@ pub struct Desk {
 }
 
 impl Desk {
-    pub fn new(opened: Opened) -> Self {
+    /// `folder` is that of the settings.
+    pub fn new(opened: Opened, folder: Option<&Path>) -> Self {
         let tasks = TASKS.iter().map(|task| (task, Slot::default()));
         Self {
-            selector: Selector::new(opened),
+            selector: Selector::new(opened, folder),
             tasks: tasks.collect(),
             tab: 0,
             due: None,
@@ -45,6 +48,8 @@ impl Desk {
     pub fn poll(&mut self) {
         self.selector.poll();
         self.tasks.iter_mut().for_each(|(_, slot)| slot.poll());
+        let pages = self.tasks.iter().filter_map(|(_, slot)| slot.page.as_ref());
+        self.selector.learn(pages.map(|page| &page.answer));
     }
 
     pub fn page(&self, view: View) -> Option<&Page> {
@@ -78,7 +83,7 @@ impl Desk {
         let Some(index) = self.task_of(view) else {
             return;
         };
-        let (task, catalog) = (&self.tasks[index].0, &self.opened().catalog);
+        let (task, catalog) = (&self.tasks[index].0, self.selector.catalog(view));
         if task.lack(catalog).is_some() {
             return;
         }
@@ -101,15 +106,15 @@ impl Desk {
     }
 
     pub fn show(&mut self, ui: &mut Ui, view: View, form: &Form, export: &mut Option<Export>) {
-        // Directions are not chosen by their times.
-        if view.key != "sky" {
-            self.selector.show_timeline(ui);
+        if view == EVENTS {
+            return self.selector.show_events(ui, export);
         }
+        self.selector.show_cuts(ui);
         self.show_tabs(ui, view, form);
         let Some(index) = self.task_of(view) else {
             return;
         };
-        if let Some(lack) = self.tasks[index].0.lack(&self.opened().catalog) {
+        if let Some(lack) = self.tasks[index].0.lack(self.selector.catalog(view)) {
             style::finding(ui, &lack);
             ui.label(
                 "If the file has them, name their columns with Columns\u{2026} in the side panel.",
@@ -127,9 +132,9 @@ impl Desk {
     }
 
     fn words(&self, index: usize, form: &Form) -> Vec<String> {
-        self.tasks[index]
-            .0
-            .words(self.selector.draft.words(), &self.opened().catalog, form)
+        let task = self.tasks[index].0;
+        let view = task.tab.view;
+        task.words(self.selector.words(view), self.selector.catalog(view), form)
     }
 
     /// A tab answers in one click, so it also renews an outdated result.
@@ -164,7 +169,8 @@ impl Desk {
         self.due = None;
         // A selection that failed shows its fault in the side panel.
         if self.selector.is_settled() {
-            let (words, catalog) = (self.words(index, form), self.opened().catalog.clone());
+            let catalog = self.selector.catalog(self.tasks[index].0.tab.view).clone();
+            let words = self.words(index, form);
             let request = self.tasks[index].0.request(&catalog, form);
             self.tasks[index]
                 .1
