@@ -1,5 +1,6 @@
 //! Figures, each described once. The exporters and the window both draw these descriptions.
 
+mod captions;
 pub mod distribution;
 pub mod quakes;
 mod range;

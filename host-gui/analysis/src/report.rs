@@ -19,6 +19,7 @@ use crate::figure::Figure;
 use crate::magnitudes;
 use crate::terminal::escape;
 use crate::timeline::Timeline;
+use crate::verdict::Card;
 use evstat_catalog::Catalog;
 use evstat_catalog::Warning;
 use evstat_catalog::clock::Clock;
@@ -40,6 +41,7 @@ pub struct Report {
     settings: Map<String, Value>,
     sections: Map<String, Value>,
     warnings: Vec<Warning>,
+    cards: Vec<Card>,
     blocks: Vec<Block>,
     figures: Arc<Vec<Figure>>,
 }
@@ -171,6 +173,10 @@ impl Report {
         self.blocks.push(Block::Finding(text.into()));
     }
 
+    pub(crate) fn set_cards(&mut self, cards: &[Card]) {
+        self.cards = cards.into();
+    }
+
     /// Adds a finding before all else.
     pub fn lead(&mut self, text: &str) {
         self.blocks.insert(0, Block::Finding(text.into()));
@@ -200,6 +206,11 @@ impl Report {
             Arc::make_mut(&mut self.figures).extend(describe()?);
         }
         Ok(())
+    }
+
+    /// They come before the blocks. Only a verdict has any.
+    pub fn cards(&self) -> &[Card] {
+        &self.cards
     }
 
     pub fn blocks(&self) -> &[Block] {
@@ -233,6 +244,14 @@ impl Report {
             settings: self.settings.clone(),
             sections: self.sections.clone(),
             warnings: self.warnings.iter().map(|it| it.spelled(spell)).collect(),
+            cards: self
+                .cards
+                .iter()
+                .map(|card| Card {
+                    sentence: spell(&card.sentence),
+                    ..*card
+                })
+                .collect(),
             blocks: self.blocks.iter().map(block).collect(),
             figures: self.figures.clone(),
             ..*self

@@ -9,6 +9,8 @@ use evstat_catalog::setting::{Field, Settings as _};
 use evstat_catalog::{Error, fault, settings};
 use evstat_core::Replicated;
 
+use crate::verdict::Card;
+
 settings! {
     /// How to run, whatever the analysis.
     pub struct RunSettings {
@@ -24,6 +26,9 @@ settings! {
 pub trait Observer: Send + Sync {
     /// `done` of the `total` steps of `stage` are finished.
     fn progress(&self, stage: &str, done: u64, total: u64);
+
+    /// `analyze` has these short answers so far. A hint may still become a finding.
+    fn answered(&self, _cards: &[Card]) {}
 
     /// Whether the run should stop at the next chance.
     fn cancelled(&self) -> bool {
@@ -183,6 +188,10 @@ impl Runner {
         self.observer
             .progress(stage, replicates.most, replicates.most);
         Ok((tally, histogram))
+    }
+
+    pub(crate) fn answered(&self, cards: &[Card]) {
+        self.observer.answered(cards);
     }
 
     /// The same threads, seed and observer, with `p_values_only` set.

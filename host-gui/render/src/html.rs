@@ -6,6 +6,7 @@ use serde_json::Value;
 use crate::sheet;
 use evstat_analysis::figure::{Figure, Ink};
 use evstat_analysis::report::{Block, Grid, Report};
+use evstat_analysis::verdict::Card;
 use evstat_catalog::Catalog;
 use evstat_catalog::digits::grouped;
 use evstat_catalog::markup::escape;
@@ -31,6 +32,7 @@ pub fn page(report: &Report, catalog: &Catalog, command: &str) -> Result<String>
         }
     }
     body += "</header>\n";
+    body += &cards(report);
     body += &lead;
     let warnings = report.warnings().iter();
     let warnings: String = warnings.map(|it| paragraph("warning", it.text())).collect();
@@ -58,6 +60,27 @@ pub fn page(report: &Report, catalog: &Catalog, command: &str) -> Result<String>
     ))
 }
 
+/// The verdict's short answers. A class names each one's tone, so that colour is not all.
+pub fn cards(report: &Report) -> String {
+    let card = |card: &Card| {
+        let (tone, sentence) = (
+            format!("{:?}", card.tone).to_lowercase(),
+            paragraph("sentence", &card.sentence),
+        );
+        format!(
+            "<div class=\"card {tone}\">\n<p class=\"question\">{}</p>\n<p class=\"answer\">{}</p>\n{sentence}</div>\n",
+            card.question, card.answer
+        )
+    };
+    match report.cards() {
+        [] => String::new(),
+        all => format!(
+            "<div class=\"cards\">\n{}</div>\n",
+            String::from_iter(all.iter().map(card))
+        ),
+    }
+}
+
 fn paragraph(class: &str, text: &str) -> String {
     // A browser would break a date or a flag at its hyphens.
     let whole = |word: &str| match word.contains('-') && word.len() <= 24 {
@@ -75,9 +98,10 @@ fn paragraph(class: &str, text: &str) -> String {
 fn figure(figure: &Figure) -> String {
     let class = if figure.columns > 1 { "wide" } else { "single" };
     format!(
-        "<figure class=\"{class}\" role=\"img\" aria-label=\"{}\">\n{}</figure>\n",
+        "<figure class=\"{class}\">\n<div role=\"img\" aria-label=\"{}\">\n{}</div>\n<figcaption>{}</figcaption>\n</figure>\n",
         escape(&figure.title),
-        sheet::svg(&[figure])
+        sheet::svg(&[figure]),
+        escape(figure.caption())
     )
 }
 

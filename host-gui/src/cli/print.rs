@@ -8,6 +8,7 @@ use crate::command::spell;
 use crate::output;
 use evstat_analysis::report::{Block, Report};
 use evstat_analysis::terminal::{escape, escape_json, escape_lines};
+use evstat_analysis::verdict::Card;
 
 const LINE_WIDTH: usize = 80;
 
@@ -22,9 +23,34 @@ pub fn print(report: &Report) -> Result<()> {
     let report = report.spelled(&spell);
     let text = match report.wants_json {
         true => escape_json(&serde_json::to_string_pretty(&report.json())?),
-        false => Vec::from_iter(report.blocks().iter().map(text)).join("\n\n"),
+        false => Vec::from_iter(
+            cards(report.cards())
+                .into_iter()
+                .chain(report.blocks().iter().map(text)),
+        )
+        .join("\n\n"),
     };
     output::write(None, &[], |out| Ok(writeln!(out, "{text}")?))
+}
+
+/// The questions and their answers in two columns, with each sentence beside them.
+fn cards(cards: &[Card]) -> Option<String> {
+    // One long question would narrow every sentence, so it gets a line of its own.
+    const WIDTHS: [usize; 2] = [14, 10];
+    let indent = " ".repeat(WIDTHS[0] + WIDTHS[1]);
+    let lines = |card: &Card| {
+        let ([question, answer], sentence) = (WIDTHS, format!("{indent}{}", card.sentence));
+        let start = format!(
+            "{:question$}{:answer$}",
+            format!("{} ", card.question),
+            card.answer
+        );
+        match start.len() > indent.len() {
+            true => format!("{}\n{}", start.trim_end(), wrap(&sentence, &indent)),
+            false => wrap(&(start + &card.sentence), &indent),
+        }
+    };
+    (!cards.is_empty()).then(|| Vec::from_iter(cards.iter().map(lines)).join("\n"))
 }
 
 fn text(block: &Block) -> String {

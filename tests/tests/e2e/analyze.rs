@@ -134,3 +134,30 @@ fn a_simulated_p_at_its_floor_is_a_bound_with_its_effect_beside_it() {
         &["(p <= 0.0050 over all tests)", "<=0.0010 s.d. / mean 0.99"],
     );
 }
+
+#[test]
+fn short_answers_come_first_and_tell_a_pass_from_a_finding() {
+    let tones = |json: serde_json::Value| {
+        let cards = json["verdict"]["cards"].as_array().unwrap().iter();
+        Vec::from_iter(
+            cards.map(|card| format!("{} {}", card["id"], card["tone"]).replace('"', "")),
+        )
+    };
+    let crab = |flags: &str| {
+        evstat_tests::run(
+            &format!("analyze --example crab --simulations 999 {flags}"),
+            "",
+        )
+    };
+    assert!(crab("").text().starts_with("Steady?"));
+    assert_eq!(
+        tones(crab("--json").json())[..2],
+        ["steady nothing", "changed nothing"]
+    );
+    let step = evstat_tests::run("simulate steps --rates 1,4 --changes 100 --end 200", "");
+    let found = tones(evstat_tests::run("analyze - --simulations 999 --json", step.text()).json());
+    assert_eq!(
+        [&found[0], &found[1], &found[3]],
+        ["steady found", "changed found", "periodic nothing"]
+    );
+}

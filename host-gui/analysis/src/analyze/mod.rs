@@ -11,7 +11,7 @@ use evstat_catalog::message::Usage;
 use evstat_catalog::setting::{Field, Settings as _};
 use evstat_catalog::{Catalog, Role, Warning, warning};
 
-pub use crate::verdict::{Look, MissingColumns, SecondLook, Verdict};
+pub use crate::verdict::{Card, Look, MissingColumns, SecondLook, Tone, Verdict};
 pub use settings::Settings;
 
 use crate::analysis::{About, Analysis, Needs, Tab, View};
@@ -29,7 +29,7 @@ use crate::runner::Runner;
 use crate::sky::{self, Sky};
 use crate::spacetime::{self, Exchangeability};
 use crate::timeline::Timeline;
-use crate::verdict::{Findings, Subject};
+use crate::verdict::{Cards, Findings, MOST_LOOKS, Subject};
 
 const VIEW: View = View {
     key: "analyze",
@@ -239,7 +239,18 @@ impl Settings {
             places: places.as_ref().filter(|_| rescaled.is_none()),
             wants_figures,
         };
-        let findings = Findings::gather(&subject, self, runner)?;
+        let alpha = self.tests.alpha;
+        let findings = Findings::gather_in_view(&subject, self, runner, |findings| {
+            let so_far = Cards {
+                subject: &subject,
+                findings,
+                alpha,
+                count: MOST_LOOKS,
+                is_whole: false,
+                second_look: None,
+            };
+            runner.answered(&so_far.all());
+        })?;
         let decluster = |quakes: QuakeCatalog| {
             let quakes = quakes.with_history(catalog, plan.history_from.as_ref())?;
             Declustered::new(
@@ -251,16 +262,28 @@ impl Settings {
                 runner,
             )
         };
-        let declustered = quakes
-            .filter(|_| rescaled.is_none())
-            .map(decluster)
-            .transpose()?;
         let second_look = match tested {
             Some(timeline) => SecondLook::new(timeline, &findings, self, runner)?,
             None => None,
         };
-        let (alpha, skipped) = (self.tests.alpha, MissingColumns::all(catalog));
-        let mut verdict = Verdict::new(tested, &findings, alpha, second_look, skipped);
+        let mut verdict = Verdict::new(
+            tested,
+            &findings,
+            alpha,
+            second_look,
+            MissingColumns::all(catalog),
+        );
+        let (count, second_look) = (verdict.looks.len() as f64, verdict.second_look.as_ref());
+        verdict.cards = Cards {
+            subject: &subject,
+            findings: &findings,
+            alpha,
+            count,
+            is_whole: true,
+            second_look,
+        }
+        .all();
+        runner.answered(&verdict.cards);
         let aftershocks = match (&timeline, &rescaled) {
             (Some(timeline), None) if verdict.unsteady => {
                 against.options.history_from = plan.history_from.clone();
@@ -270,7 +293,12 @@ impl Settings {
         };
         if let Some(aftershocks) = &aftershocks {
             verdict.text += &format!(" {}", aftershocks.text);
+            verdict.cards.extend(aftershocks.card.clone());
         }
+        let declustered = quakes
+            .filter(|_| rescaled.is_none())
+            .map(decluster)
+            .transpose()?;
         // Declustering makes even a Poisson catalog too regular, so its tests are no look at that.
         if let Some(declustered) = &declustered {
             verdict.text += &format!(" {}", declustered.finding());

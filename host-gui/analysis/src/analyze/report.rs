@@ -27,6 +27,7 @@ pub fn tell(
     report.warn_all(&result.warnings);
     report.warn_all(&result.verdict.warnings);
     report.section("verdict", &result.verdict)?;
+    report.set_cards(&result.verdict.cards);
     report.lead(&result.verdict.text);
     if let Some(aftershocks) = &result.aftershocks {
         aftershocks.record(report)?;

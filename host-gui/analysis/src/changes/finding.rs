@@ -10,6 +10,15 @@ use evstat_catalog::{Warning, warning};
 /// A rate whose interval spans this factor rests on no event. One event narrows it below 60.
 const UNMEASURED_SPAN: f64 = 1000.0;
 
+/// A Bayes factor in a sentence, where an exponent would say nothing more.
+fn factor(ln: f64) -> String {
+    if ln > 1e6f64.ln() {
+        "over a million".into()
+    } else {
+        from_ln(ln)
+    }
+}
+
 impl Changes {
     /// The described model with this many changes.
     pub(crate) fn model(&self, changes: usize) -> Option<&Model> {
@@ -44,22 +53,45 @@ impl Changes {
         }
     }
 
+    /// The largest step of the needed model, as a sentence that stands alone.
+    pub(crate) fn main_step(&self, clock: Clock) -> Option<String> {
+        let step = self
+            .model(self.needed)
+            .filter(|model| model.changes > 0)?
+            .largest_step(clock);
+        Some(step.replacen(", it ", ", the rate ", 1))
+    }
+
+    /// For when no change is needed.
+    pub(crate) fn brief_denial(&self) -> String {
+        match self.most_probable {
+            0 => format!(
+                "A constant rate beats one change by a factor of {}.",
+                factor(-self.ln_bayes_factor[1])
+            ),
+            best => format!(
+                "The best model with a change beats a constant rate by a factor of only {}.",
+                factor(self.ln_bayes_factor[best])
+            ),
+        }
+    }
+
     /// The needed model's Bayes factor, after the best one's where it alone is not strong.
     fn margin(&self) -> String {
-        let factor = |changes: usize| {
+        let with = |changes: usize| {
             let at_limit = self.still_rises && changes == self.most_probable;
             format!(
                 "{} with {}{}",
-                from_ln(self.ln_bayes_factor[changes]),
+                factor(self.ln_bayes_factor[changes]),
                 counted(changes, "change"),
                 if at_limit { " (the most tried)" } else { "" }
             )
         };
-        let needed = factor(self.needed);
+        let needed = with(self.needed);
         if self.ln_bayes_factor[self.needed] >= STRONG.ln() {
             return format!("by a factor of {needed}");
         }
-        let best = factor(self.most_probable);
+        let best = with(self.most_probable);
         format!("by a factor of {best}, but of only {needed}")
     }
 

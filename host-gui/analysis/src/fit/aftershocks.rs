@@ -10,6 +10,7 @@ use crate::or_skipped::code_of;
 use crate::report::Report;
 use crate::runner::{Cancelled, Runner};
 use crate::timeline::Timeline;
+use crate::verdict::{Card, Tone};
 
 /// Fewer events leave ETAS too loose to be worth fitting unasked.
 const LEAST_EVENTS: usize = 50;
@@ -18,6 +19,8 @@ const BUDGET: usize = 200_000;
 
 pub struct Aftershocks {
     pub text: String,
+    /// On whether the background changed, if the fit is of ETAS.
+    pub card: Option<Card>,
     found: Option<(Expected, Fit, Option<Background>)>,
 }
 
@@ -52,7 +55,11 @@ impl Aftershocks {
                     "no_aftershocks" => "Aftershocks explain none of that.".into(),
                     _ => format!("Aftershocks were not fitted: {}.", error.root_cause()),
                 };
-                return Ok(Some(Self { text, found: None }));
+                return Ok(Some(Self {
+                    text,
+                    card: None,
+                    found: None,
+                }));
             }
         };
         // The least p is half the level, or the level itself where each fit is slow.
@@ -71,8 +78,20 @@ impl Aftershocks {
             }
             _ => sentences.push(expected.background_finding(&fit, background.as_ref(), alpha)),
         }
+        let card = background.as_ref().map(|step| {
+            let is_doubtful =
+                expected.missing_small_events().is_some() || fit.branching_ratio >= Some(1.0);
+            let tone = match step.p <= alpha {
+                true if !is_doubtful => Tone::Found,
+                false if !step.p_is_bound => Tone::Nothing,
+                _ => Tone::Hint,
+            };
+            Card::pending("background", "Background changed?", "fit")
+                .answered(tone, expected.background_finding(&fit, Some(step), alpha))
+        });
         Ok(Some(Self {
             text: sentences.join(" "),
+            card,
             found: Some((expected, fit, background)),
         }))
     }

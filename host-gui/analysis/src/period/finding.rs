@@ -130,6 +130,19 @@ impl Period {
         sentences.join(" ")
     }
 
+    /// One sentence, without a p-value.
+    pub(crate) fn brief(&self) -> String {
+        match self.reject {
+            true => format!(
+                "The rate swings by {} % with a period of {}{}.",
+                significant(100.0 * self.amplitude, 2),
+                self.shown(self.best),
+                self.peak_phrase()
+            ),
+            false => format!("Nothing stands out among {}.", self.covered()),
+        }
+    }
+
     pub(super) fn finding(&self) -> String {
         let is_search = self.searched.is_some() || !self.calendar.is_empty();
         let evidence = p_phrase(self.p_global)

@@ -46,6 +46,11 @@ impl Scan {
         )
     }
 
+    /// The same of the best circle, unless the exposure is needed.
+    pub(crate) fn brief(&self) -> Option<String> {
+        Some(self.contents(self.excess.as_ref()?))
+    }
+
     /// For a significant circle. `evidence` is its p-value in words.
     pub(super) fn claim(&self, excess: &Excess, evidence: &str) -> String {
         let mut text = format!(

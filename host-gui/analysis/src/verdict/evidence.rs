@@ -107,12 +107,25 @@ pub struct Findings(Vec<Box<dyn Evidence>>);
 impl Findings {
     /// Each analysis inherits the `settings` that it has a namesake of.
     pub fn gather(subject: &Subject<'_>, settings: &dyn Settings, runner: &Runner) -> Result<Self> {
-        let all = ANALYSES
-            .iter()
-            .map(|entry| (entry.evidence)(settings, subject, runner));
-        Ok(Self(
-            all.filter_map(Result::transpose).collect::<Result<_>>()?,
-        ))
+        Self::gather_in_view(subject, settings, runner, |_| {})
+    }
+
+    /// The same, and shows what is known before the first analysis and after each.
+    pub fn gather_in_view(
+        subject: &Subject<'_>,
+        settings: &dyn Settings,
+        runner: &Runner,
+        show: impl Fn(&Self),
+    ) -> Result<Self> {
+        let mut findings = Self(Vec::new());
+        show(&findings);
+        for entry in ANALYSES {
+            if let Some(evidence) = (entry.evidence)(settings, subject, runner)? {
+                findings.0.push(evidence);
+                show(&findings);
+            }
+        }
+        Ok(findings)
     }
 
     /// The evidence of this type.

@@ -3,6 +3,7 @@
 //! Each test is one look at the catalog. Many looks find something by chance, so the smallest
 //! p-value gets the Bonferroni correction: it is multiplied by their number.
 
+mod cards;
 mod evidence;
 mod missing;
 mod second_look;
@@ -12,6 +13,8 @@ use evstat_catalog::digits::{bounded_p_phrase, p_phrase};
 use evstat_catalog::{Warning, warning};
 use serde::Serialize;
 
+pub(crate) use cards::Cards;
+pub use cards::{Card, Tone};
 pub use evidence::{Evidence, Findings, Look, Subject, Topic};
 pub use missing::MissingColumns;
 pub use second_look::SecondLook;
@@ -40,6 +43,8 @@ pub struct Verdict {
     pub looks: Vec<Look>,
     /// The verdict in sentences.
     pub text: String,
+    /// The same as short answers.
+    pub cards: Vec<Card>,
     /// The times tested again, without what the instrument seems to have done to them.
     pub second_look: Option<SecondLook>,
     /// The analyses for which the catalog lacks columns.
@@ -112,6 +117,7 @@ impl Verdict {
             p: overall(&looks, count),
             looks,
             text: sentences.join(" "),
+            cards: Vec::new(),
             second_look,
             skipped,
             unsteady,
