@@ -66,3 +66,12 @@ need_python() {
     "$python" -m pip install --quiet --disable-pip-version-check -r tests/requirements.txt
     cp tests/requirements.txt "$installed"
 }
+
+# install_package PROFILE: builds the Python package's wheel, and installs it beside the peers.
+install_package() {
+    rm -rf "$target/wheels"
+    "$python" -m maturin build --quiet --locked --profile "$1" --interpreter "$python" \
+        --manifest-path host-gui/python/Cargo.toml --out "$target/wheels"
+    "$python" -m pip install --quiet --disable-pip-version-check --force-reinstall --no-deps \
+        "$target"/wheels/*.whl
+}

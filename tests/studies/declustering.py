@@ -24,7 +24,9 @@ SEEDS, WINDOW = range(1, 11), ["--start", "0", "--end", "10957"]
 def evstat(*words: str, text: str = "") -> str:
     """Return what the command prints."""
     command = [sys.argv[1], *words]
-    done = subprocess.run(command, input=text, capture_output=True, text=True, check=True)
+    done = subprocess.run(
+        command, input=text, capture_output=True, text=True, check=True
+    )
     return done.stdout
 
 
@@ -45,7 +47,9 @@ def score(text: str, method: str, least: str) -> list[float]:
         family[event] = family.get(parent, event)
     found["family"] = pd.Series(family)
     parents = truth["parent"][truth["parent"].isin(truth.index)]
-    joined = found.cluster[parents.index].to_numpy() == found.cluster[parents].to_numpy()
+    joined = (
+        found.cluster[parents.index].to_numpy() == found.cluster[parents].to_numpy()
+    )
     kept, removed = found[found.kept == 1], found[found.kept == 0]
     of_cluster = kept.dropna().set_index("cluster").family
     strangers = removed.family != removed.cluster.map(of_cluster)
@@ -61,7 +65,9 @@ def main() -> None:
         events = sum(text.count("\n") for text in texts) / len(texts)
         print(f"{name}: about {events:.0f} events")
         for method, cells in columns.items():
-            scores = pd.DataFrame(score(text, method, flags.split()[3]) for text in texts)
+            scores = pd.DataFrame(
+                score(text, method, flags.split()[3]) for text in texts
+            )
             cells.extend(f"{100 * mean:.0f}" for mean in scores.mean())
     for method, cells in columns.items():
         print(f"| `{method}` | {' | '.join(cells)} |")

@@ -24,6 +24,7 @@
 #![allow(missing_docs)]
 
 pub mod analyze;
+pub mod blocks;
 pub mod changes;
 pub mod compare;
 pub mod decluster;
@@ -62,6 +63,8 @@ pub mod registry;
 pub mod report;
 #[doc(hidden)]
 pub mod runner;
+#[doc(hidden)]
+pub mod simulate;
 #[doc(hidden)]
 pub mod terminal;
 #[doc(hidden)]

@@ -1,7 +1,10 @@
 //! How often the self-clustering test detects a model's sources.
 
-pub mod figures;
+mod figures;
 pub mod paper;
+mod report;
+
+pub use report::{Design, MOST_SAMPLES, paper_grid};
 
 use anyhow::Result;
 use evstat_core::SimulatedP;

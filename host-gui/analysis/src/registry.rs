@@ -18,6 +18,7 @@ pub static ANALYSES: &[Entry] = &[
     Entry::of::<crate::poisson::Settings>(),
     Entry::of::<crate::ripley::Settings>(),
     Entry::of::<crate::changes::Settings>(),
+    Entry::of::<crate::blocks::Settings>(),
     Entry::of::<crate::period::Settings>(),
     Entry::of::<crate::waits::Settings>(),
     Entry::of::<crate::fit::Settings>(),

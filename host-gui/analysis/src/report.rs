@@ -41,9 +41,29 @@ pub struct Report {
     settings: Map<String, Value>,
     sections: Map<String, Value>,
     warnings: Vec<Warning>,
+    /// Whether results with a value for each event are wanted.
+    pub wants_per_event: bool,
+    pub per_event: Vec<PerEvent>,
     cards: Vec<Card>,
     blocks: Vec<Block>,
     figures: Arc<Vec<Figure>>,
+}
+
+/// A result with a value for some of the table's rows.
+#[derive(Clone)]
+pub struct PerEvent {
+    pub name: &'static str,
+    pub rows: Vec<usize>,
+    pub values: PerEventValues,
+}
+
+#[derive(Clone)]
+pub enum PerEventValues {
+    Numbers(Vec<f64>),
+    /// Numbers of rows or of clusters, which some events lack.
+    Indices(Vec<Option<usize>>),
+    Flags(Vec<bool>),
+    Names(Vec<&'static str>),
 }
 
 /// A part of the text. Its own line breaks stay.
@@ -173,6 +193,23 @@ impl Report {
         self.blocks.push(Block::Finding(text.into()));
     }
 
+    /// Adds results for these rows of the table, if they are wanted.
+    pub(crate) fn tell_each(
+        &mut self,
+        rows: impl Iterator<Item = usize>,
+        results: impl FnOnce() -> Vec<(&'static str, PerEventValues)>,
+    ) {
+        if self.wants_per_event {
+            let rows = Vec::from_iter(rows);
+            self.per_event
+                .extend(results().into_iter().map(|(name, values)| PerEvent {
+                    name,
+                    rows: rows.clone(),
+                    values,
+                }));
+        }
+    }
+
     pub(crate) fn set_cards(&mut self, cards: &[Card]) {
         self.cards = cards.into();
     }
@@ -240,6 +277,7 @@ impl Report {
         };
         let mut spelled = Self {
             product: None,
+            per_event: Vec::new(),
             catalog: self.catalog.clone(),
             settings: self.settings.clone(),
             sections: self.sections.clone(),

@@ -88,7 +88,13 @@ impl<'a> NumberReader<'a> {
     pub fn precise(&self, row: usize) -> Result<Precise> {
         let value = self.number(row)?;
         Ok(match &self.table.columns[self.column].cells {
-            Cells::Numbers(_) => value.into(),
+            Cells::Numbers(_) => Precise {
+                high: value,
+                low: self
+                    .table
+                    .lows_of(self.column)
+                    .map_or(0.0, |lows| lows[row]),
+            },
             Cells::Text(cells) => Precise::of_decimal(cells.get(row), value),
         })
     }

@@ -2,13 +2,20 @@
 
 use anyhow::{Result, ensure};
 
+use crate::calendar::MJD_OF_UNIX_ZERO;
 use crate::fault;
+use crate::precise::Precise;
 use crate::table::{Cells, Column, Table};
+use crate::timescale::TimeScale;
 
 /// Columns of equal length. Their names give their roles and units, as a file's headings do:
 /// `time (s)`, `mjd`, `latitude`, `mag`.
 #[derive(Clone, Debug, Default)]
-pub struct Columns(Vec<Column>);
+pub struct Columns {
+    columns: Vec<Column>,
+    lows: Vec<(usize, Vec<f64>)>,
+    time_scales: Vec<(String, TimeScale)>,
+}
 
 impl Columns {
     /// No columns yet.
@@ -31,7 +38,7 @@ impl Columns {
     }
 
     fn with(mut self, name: &str, cells: Cells) -> Self {
-        self.0.push(Column {
+        self.columns.push(Column {
             name: name.into(),
             unit: None,
             role: None,
@@ -40,9 +47,43 @@ impl Columns {
         self
     }
 
-    pub(crate) fn table(&self) -> Result<Table> {
-        for column in &self.0 {
-            let (first, name) = (&self.0[0], &column.name);
+    /// Adds a column of moments, which count ticks from 1970 with no leap seconds. They become MJDs
+    /// with all their digits. `i64::MIN` stands for a missing one. `scale` is one such as `TDB`, if not UTC.
+    pub fn moments(
+        mut self,
+        name: &str,
+        ticks: &[i64],
+        per_second: u32,
+        scale: Option<&str>,
+    ) -> Self {
+        let per_day = 86_400 * i64::from(per_second.max(1));
+        let precise = |&tick: &i64| {
+            let seconds = tick.rem_euclid(per_day) as f64 / f64::from(per_second.max(1));
+            let time = Precise::of_day(MJD_OF_UNIX_ZERO + tick.div_euclid(per_day) as f64, seconds);
+            if tick == i64::MIN {
+                (f64::NAN, 0.0)
+            } else {
+                (time.high, time.low)
+            }
+        };
+        let (highs, lows) = ticks.iter().map(precise).unzip();
+        let column = self.columns.len();
+        self.lows.push((column, lows));
+        self.time_scales.extend(
+            scale
+                .and_then(TimeScale::named)
+                .map(|scale| (name.into(), scale)),
+        );
+        self = self.with(name, Cells::Numbers(highs));
+        self.columns[column].unit = Some("mjd".into());
+        self
+    }
+
+    /// The rows, not yet interpreted.
+    #[doc(hidden)]
+    pub fn into_table(self) -> Result<Table> {
+        for column in &self.columns {
+            let (first, name) = (&self.columns[0], &column.name);
             ensure!(
                 column.len() == first.len(),
                 fault!(
@@ -65,7 +106,9 @@ impl Columns {
         }
         Ok(Table {
             format: "columns",
-            columns: self.0.clone(),
+            columns: self.columns,
+            lows: self.lows,
+            time_scales: self.time_scales,
             ..Table::default()
         })
     }

@@ -49,7 +49,7 @@ impl Source {
     pub fn table(&self, options: &ReadOptions) -> Result<Table> {
         match self {
             Self::Example(example) => example.table(),
-            Self::Columns(columns) => columns.table(),
+            Self::Columns(columns) => Columns::clone(columns).into_table(),
             Self::File(path) => read_file(path, options),
             Self::Files(paths) => {
                 check_distinct(paths)?;

@@ -20,6 +20,8 @@ pub struct Table {
     pub columns: Vec<Column>,
     /// The line on which each row stands. Empty if the format has no lines.
     pub lines: Vec<u32>,
+    /// For a column of numbers that are times: the digits that each leaves out.
+    pub lows: Vec<(usize, Vec<f64>)>,
     /// The observation window, if the file states one.
     pub bounds: Bounds,
     /// The time scale of each named column for which the file states one.
@@ -162,6 +164,10 @@ impl Table {
         // The column may mean something else, such as how long a flare lasts.
         let named = TimeScale::named(&first).or((first == unknown.name()).then_some(unknown))?;
         Some(if is_uniform { named } else { unknown })
+    }
+
+    pub(super) fn lows_of(&self, column: usize) -> Option<&[f64]> {
+        Some(&self.lows.iter().find(|(own, _)| *own == column)?.1)
     }
 
     pub fn time_scale(&self, column: &str) -> Option<TimeScale> {

@@ -282,6 +282,24 @@ impl<'a> TimeReader<'a> {
         })
     }
 
+    /// The times of these rows and the digits that they leave out, if all are numbers already.
+    pub fn stored(&self, rows: &[usize]) -> Option<[Vec<f64>; 2]> {
+        let TimeColumns::Numbers(column) = *self.columns else {
+            return None;
+        };
+        let crate::table::Cells::Numbers(numbers) = &self.table.columns[column].cells else {
+            return None;
+        };
+        let chosen = |all: &[f64]| Vec::from_iter(rows.iter().map(|&row| all[row]));
+        let lows = || {
+            self.table
+                .lows_of(column)
+                .map_or_else(|| vec![0.0; rows.len()], chosen)
+        };
+        (self.ticks == 1.0 && !numbers.iter().any(|time| time.is_nan()))
+            .then(|| [chosen(numbers), lows()])
+    }
+
     fn number(&self, row: usize, column: usize) -> Result<Precise> {
         let text = || self.table.columns[column].text(row);
         match self.date[0].precise(row) {

@@ -53,6 +53,15 @@ pub fn read(
         };
         let reader = TimeReader::new(table, columns, options, &mut warnings)?;
         unit = reader.unit;
+        if let Some([values, lows]) = reader.stored(chosen) {
+            time_lows = lows;
+            return Ok(Some(Read {
+                role: Role::Time,
+                values,
+                bad: Vec::new(),
+                first_fault: None,
+            }));
+        }
         time_lows.reserve_exact(chosen.len());
         let read = Read::of(Role::Time, chosen, options, |row| {
             let time = reader.precise(row);

@@ -12,6 +12,8 @@ use evstat_catalog::digits::grouped;
 use evstat_catalog::markup::escape;
 
 const STYLE: &str = include_str!("html/style.css");
+const SUMMARY_STYLE: &str = include_str!("html/summary.css");
+const SUMMARY_FIGURES: usize = 2;
 const VERSION: &str = env!("CARGO_PKG_VERSION");
 
 /// `command` is the line that makes this report, whose settings are already spelled.
@@ -60,8 +62,29 @@ pub fn page(report: &Report, catalog: &Catalog, command: &str) -> Result<String>
     ))
 }
 
-/// The verdict's short answers. A class names each one's tone, so that colour is not all.
-pub fn cards(report: &Report) -> String {
+/// The cards, the findings and the main figures, for a place in another page. Its style stays inside.
+pub fn summary(report: &Report) -> String {
+    let is_told = report
+        .blocks()
+        .iter()
+        .any(|block| matches!(block, Block::Finding(_)));
+    let texts = report.blocks().iter().map(|block| match block {
+        Block::Finding(text) => paragraph("", text),
+        Block::Heading(text) | Block::Paragraph(text) if !is_told => paragraph("", text),
+        Block::Code(text) => format!("<pre>{}</pre>\n", escape(text)),
+        Block::Table(grid) if report.cards().is_empty() => table(grid),
+        _ => String::new(),
+    });
+    let figures = String::from_iter(report.figures().iter().take(SUMMARY_FIGURES).map(figure));
+    format!(
+        "<div class=\"evstat\"><style>\n{SUMMARY_STYLE}</style>\n{}{}{figures}</div>\n",
+        cards(report),
+        String::from_iter(texts)
+    )
+}
+
+/// The verdict's short answers.
+fn cards(report: &Report) -> String {
     let card = |card: &Card| {
         let (tone, sentence) = (
             format!("{:?}", card.tone).to_lowercase(),

@@ -8,6 +8,7 @@ use clap::error::ErrorKind;
 use clap::parser::ValueSource;
 use clap::{Arg, ArgAction, ArgMatches, Command};
 use evstat_catalog::setting::{Field, Kind, Settings};
+pub use evstat_render::flags::words;
 
 /// Lets a struct of settings stand among the arguments that clap derives.
 #[derive(Clone, Default)]
@@ -46,16 +47,6 @@ impl<S: Settings + Default> clap::FromArgMatches for Flags<S> {
 
     fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {
         fill(&mut self.0, matches)
-    }
-}
-
-/// The words that give a setting one value.
-pub fn words(field: &Field, value: &str) -> Vec<String> {
-    let flag = format!("--{}", field.key());
-    match field.kind {
-        Kind::Switch => vec![flag],
-        _ if value.starts_with('-') => vec![format!("{flag}={value}")],
-        _ => vec![flag, value.into()],
     }
 }
 

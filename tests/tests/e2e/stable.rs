@@ -153,7 +153,7 @@ fn every_command_keeps_its_stored_json() {
     assert!(faults.is_empty(), "{}", faults.join("\n"));
     commands.sort();
     commands.dedup();
-    let all = "analyze changes compare convert crosscheck decluster info period power ripley scan \
+    let all = "analyze blocks changes compare convert crosscheck decluster info period power ripley scan \
                sky spacetime test waits watch";
     assert_eq!(commands.join(" "), all);
 }

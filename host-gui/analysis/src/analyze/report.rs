@@ -51,7 +51,7 @@ pub fn tell(
     }
     if let Some(declustered) = &result.declustered {
         settings.decluster.record(report, &[settings.method], plan);
-        tell_kept(report, declustered)?;
+        tell_kept(report, catalog, declustered)?;
     }
     if let Some(skipped) = MissingColumns::paragraph(&result.verdict.skipped, catalog) {
         report.paragraph(skipped);
@@ -88,7 +88,7 @@ fn tell_times(
     Ok(())
 }
 
-fn tell_kept(report: &mut Report, declustered: &Declustered) -> Result<()> {
+fn tell_kept(report: &mut Report, catalog: &Catalog, declustered: &Declustered) -> Result<()> {
     let Declustered {
         quakes,
         declustering,
@@ -96,7 +96,7 @@ fn tell_kept(report: &mut Report, declustered: &Declustered) -> Result<()> {
         spacetime,
         verdict,
     } = declustered;
-    decluster::record(report, quakes, declustering)?;
+    decluster::record(report, catalog, quakes, declustering)?;
     report.warn_all(tests.done().into_iter().flat_map(|tests| &tests.warnings));
     report.warn_all(verdict.done().into_iter().flat_map(|it| &it.warnings));
     // The overview gathers them before the history is added.

@@ -16,6 +16,7 @@ use serde::Serialize;
 use crate::runner::Runner;
 use crate::timeline::Timeline;
 pub use blocks::Blocks;
+pub(crate) use blocks::FALSE_POSITIVE;
 pub use corner::{Corner, Marginal};
 pub use curve::RateCurve;
 pub use prior::{Prior, PriorKind};
@@ -115,7 +116,7 @@ pub(crate) fn run(
         result.sensitivity = Some(sensitivity(timeline, &options, runner)?);
     }
     if settings.blocks {
-        result.blocks = Some(blocks::find(timeline)?);
+        result.blocks = Some(Blocks::find(timeline, FALSE_POSITIVE)?);
     }
     Ok(result)
 }

@@ -18,7 +18,7 @@ use crate::analysis::{About, Analysis, Needs, Tab};
 use crate::figure;
 use crate::magnitudes::{self, Magnitudes};
 use crate::quakes::{QuakeCatalog, QuakeColumns, VIEW};
-use crate::report::{Grid, Product, Report};
+use crate::report::{Grid, PerEventValues, Product, Report};
 use crate::runner::Runner;
 
 /// The text shows this many of the largest clusters.
@@ -93,7 +93,7 @@ impl Analysis for Settings {
         report.describe(catalog, None);
         report.warn_all(&quakes.warnings);
         self.parameters.record(report, &[self.method], &plan);
-        record(report, &quakes, &result)?;
+        record(report, catalog, &quakes, &result)?;
         report.finding(result.finding());
         if let Some(neighbours) = &result.neighbours {
             report.paragraph(neighbours.sentence());
@@ -143,8 +143,56 @@ impl Analysis for Settings {
 }
 
 /// Adds the `decluster` section and its warnings.
-pub fn record(report: &mut Report, quakes: &QuakeCatalog, result: &Declustering) -> Result<()> {
+pub fn record(
+    report: &mut Report,
+    catalog: &Catalog,
+    quakes: &QuakeCatalog,
+    result: &Declustering,
+) -> Result<()> {
     report.warn_all(cautions(quakes, &[result]));
+    report.tell_each(
+        quakes.events.iter().map(|&event| catalog.rows()[event]),
+        || {
+            use PerEventValues::{Flags, Indices, Names, Numbers};
+            let labels = result.labels.iter();
+            let mut each = vec![
+                (
+                    "kept",
+                    Flags(labels.clone().map(|label| label.is_kept()).collect()),
+                ),
+                (
+                    "cluster",
+                    Indices(
+                        labels
+                            .clone()
+                            .map(|label| label.cluster().map(|number| number as usize))
+                            .collect(),
+                    ),
+                ),
+                (
+                    "role",
+                    Names(labels.map(|label| role_name(label.role())).collect()),
+                ),
+            ];
+            if let Some(links) = result.neighbours.as_ref().map(|all| all.links.iter()) {
+                let row =
+                    |parent: Option<usize>| Some(catalog.rows()[*quakes.events.get(parent?)?]);
+                each.push((
+                    "parent",
+                    Indices(links.clone().map(|link| row(link.0)).collect()),
+                ));
+                each.push((
+                    "log10_proximity",
+                    Numbers(
+                        links
+                            .map(|link| link.1.log_proximity().unwrap_or(f64::NAN))
+                            .collect(),
+                    ),
+                ));
+            }
+            each
+        },
+    );
     report.section("decluster", result)
 }
 

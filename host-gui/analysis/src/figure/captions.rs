@@ -16,6 +16,10 @@ const CAPTIONS: &[(&str, &str)] = &[
         "The evidence for clusters in each partition of the events. Values above 0 favour them.",
     ),
     (
+        "blocks",
+        "The rate in the steps that describe the events best.",
+    ),
+    (
         "corner",
         "The posterior of the rates and the times of change, singly and in pairs.",
     ),

@@ -80,6 +80,21 @@ impl Analysis for Settings {
             section["rows"] = catalog.rows()[first..][..fit.events].into();
             section["rescaled_times"] = expected.events().map(|knot| knot.expected).collect();
             section["background_probabilities"] = expected.background_probabilities().into();
+            report.tell_each(
+                catalog.rows()[first..][..fit.events].iter().copied(),
+                || {
+                    let times = (
+                        "rescaled_time",
+                        expected.events().map(|knot| knot.expected).collect(),
+                    );
+                    let chances = expected
+                        .background_probabilities()
+                        .map(|chances| ("background_probability", chances));
+                    Vec::from_iter([times].into_iter().chain(chances).map(|(name, values)| {
+                        (name, crate::report::PerEventValues::Numbers(values))
+                    }))
+                },
+            );
         }
         report.section("fit", &section)?;
         if let Some(model) = expected.model() {

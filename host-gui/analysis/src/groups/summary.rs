@@ -26,7 +26,7 @@ const CV: Column = ("cv", "CV", "/tests/coefficient_of_variation");
 const CHANGES: Column = ("changes", "Changes", "/changes/needed");
 const B_VALUE: Column = ("b_value", "b-value", "/magnitudes/b_value/b");
 
-static SUMMARIES: [Summary; 13] = [
+static SUMMARIES: [Summary; 14] = [
     Summary {
         command: "analyze",
         columns: &[CV, CHANGES],
@@ -68,6 +68,11 @@ static SUMMARIES: [Summary; 13] = [
             ("ln_bayes_factor", "ln B", "/changes/ln_bayes_factor_any"),
         ],
         looks: Some(|json| exact(&json["changes"]["p_bound"])),
+    },
+    Summary {
+        command: "blocks",
+        columns: &[("blocks", "Blocks", "/blocks/blocks")],
+        looks: None,
     },
     Summary {
         command: "period",

@@ -112,6 +112,21 @@ impl Plan {
         }
     }
 
+    /// The configuration of a detector that is fed ticks, in which the settings already are.
+    pub fn in_ticks(settings: Settings) -> Result<Config> {
+        let (step, time_unit) = (settings.resolution, String::new());
+        Self {
+            settings,
+            tick: 1.0,
+            step,
+            kind: RowKind::Events,
+            time_unit,
+            layout: None,
+            against: None,
+        }
+        .config()
+    }
+
     /// The names of these channels. A single stream has none.
     pub fn names(&self, channels: impl IntoIterator<Item = usize>) -> Vec<String> {
         let name = |channel| Some(self.layout.as_ref()?.name(channel));
