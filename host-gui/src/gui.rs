@@ -4,17 +4,21 @@
 mod answer;
 mod app;
 mod browse;
+mod cards;
 mod export;
 mod form;
 mod import;
 mod job;
 mod monitor;
+mod names;
 mod opened;
 mod page;
 mod plot;
+mod remedy;
 mod selection;
 mod settings;
 mod slot;
+mod sources;
 mod start;
 mod style;
 mod table;
@@ -49,15 +53,15 @@ pub fn run(matches: Option<&ArgMatches>) -> Result<()> {
         .map(opened::Choice::from_matches)
         .transpose()?
         .flatten();
+    let mut app = App::new(settings::usual_path());
     let options = eframe::NativeOptions {
         viewport: ViewportBuilder::default()
             .with_app_id("evstat")
-            .with_inner_size([1280.0, 720.0])
-            .with_min_inner_size([900.0, 520.0]),
+            .with_inner_size(app.size())
+            .with_min_inner_size(settings::LEAST_SIZE),
         ..Default::default()
     };
-    let create: eframe::AppCreator<'_> = Box::new(|creation| {
-        let mut app = App::new(settings::usual_path());
+    let create: eframe::AppCreator<'_> = Box::new(move |creation| {
         if let Some(choice) = first {
             app.open(&creation.egui_ctx, choice);
         }

@@ -13,9 +13,14 @@ use resvg::{tiny_skia, usvg};
 
 use evstat_analysis::figure::{Figure, Ink};
 use evstat_catalog::message::Usage;
+pub use text::font;
 
 /// The width of a figure with one column of panels, in CSS pixels (96 to the inch).
 const COLUMN: f64 = 640.0;
+/// The size on paper of a unit of the layout, at which the ticks' labels have 7.4 points.
+const MILLIMETRES_A_UNIT: f64 = 0.218;
+/// What journals ask of line art.
+const DOTS_AN_INCH: f32 = 600.0;
 pub const PAPER: &str = "#ffffff";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -40,6 +45,23 @@ impl Format {
     }
 }
 
+/// How one figure is set for a paper.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Print {
+    /// Its width on paper. With none, it is as wide as in a report.
+    pub millimetres: Option<f64>,
+    pub has_title: bool,
+}
+
+impl Default for Print {
+    fn default() -> Self {
+        Self {
+            millimetres: None,
+            has_title: true,
+        }
+    }
+}
+
 /// SVG elements that fill a rectangle from the origin.
 struct Drawing {
     size: [f64; 2],
@@ -48,10 +70,40 @@ struct Drawing {
 
 /// One sheet with all the figures.
 pub fn bytes(figures: &[&Figure], format: Format) -> Result<Vec<u8>> {
-    let svg = svg(figures);
+    encoded(svg(figures), format, None)
+}
+
+/// One figure, set for a paper.
+pub fn printed(figure: &Figure, print: Print, format: Format) -> Result<Vec<u8>> {
+    let zoom = print.millimetres.map(|_| DOTS_AN_INCH / 96.0);
+    encoded(printed_svg(figure, print), format, zoom)
+}
+
+/// The same as premultiplied RGBA pixels that fit `room`, with their width and height.
+pub fn preview(figure: &Figure, print: Print, room: [f32; 2]) -> Result<([usize; 2], Vec<u8>)> {
+    let tree = parsed(&printed_svg(figure, print))?;
+    let zoom = (room[0] / tree.size().width()).min(room[1] / tree.size().height());
+    let pixels = pixels(&tree, zoom)?;
+    Ok((
+        [pixels.width(), pixels.height()].map(|it| it as usize),
+        pixels.take(),
+    ))
+}
+
+fn printed_svg(figure: &Figure, print: Print) -> String {
+    let width = print
+        .millimetres
+        .map(|it| (it / MILLIMETRES_A_UNIT).round());
+    let Drawing { size, elements } = layout::figure(figure, width, print.has_title);
+    let body = format!("<g class=\"{}\">\n{elements}</g>\n", figure.name);
+    document([size[0], size[1].ceil()], print.millimetres, &body)
+}
+
+/// `zoom` is the pixels of a PNG to a CSS pixel.
+fn encoded(svg: String, format: Format, zoom: Option<f32>) -> Result<Vec<u8>> {
     match format {
         Format::Svg => Ok(svg.into_bytes()),
-        Format::Png => png(&parsed(&svg)?),
+        Format::Png => png(&parsed(&svg)?, zoom),
         Format::Pdf => {
             let page = svg2pdf::PageOptions { dpi: 96.0 };
             svg2pdf::to_pdf(&parsed(&svg)?, Default::default(), page)
@@ -65,7 +117,7 @@ pub fn svg(figures: &[&Figure]) -> String {
     let (mut left, mut top, mut width, mut height) = (0.0, 0.0, 1.0_f64, 1.0_f64);
     let mut body = String::new();
     for figure in figures {
-        let Drawing { size, elements } = layout::figure(figure);
+        let Drawing { size, elements } = layout::figure(figure, None, true);
         if left > 0.0 && left + size[0] > 2.0 * COLUMN {
             (left, top) = (0.0, height);
         }
@@ -76,8 +128,16 @@ pub fn svg(figures: &[&Figure]) -> String {
         left += size[0];
         (width, height) = (width.max(left), height.max((top + size[1]).ceil()));
     }
+    document([width, height], None, &body)
+}
+
+fn document([width, height]: [f64; 2], millimetres: Option<f64>, body: &str) -> String {
+    let [across, down] = [width, height].map(|length| match millimetres {
+        Some(whole) => format!("{:.2}mm", length * whole / width),
+        None => length.to_string(),
+    });
     format!(
-        "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}\" height=\"{height}\" \
+        "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{across}\" height=\"{down}\" \
          viewBox=\"0 0 {width} {height}\" font-family=\"{}\" stroke-linejoin=\"round\">\n\
          <rect width=\"{width}\" height=\"{height}\" fill=\"{PAPER}\"/>\n{body}</svg>\n",
         text::FAMILIES
@@ -96,15 +156,19 @@ fn parsed(svg: &str) -> Result<usvg::Tree> {
     usvg::Tree::from_str(svg, &options).context("cannot draw the figure")
 }
 
-fn png(tree: &usvg::Tree) -> Result<Vec<u8>> {
-    let size = tree.size();
+fn png(tree: &usvg::Tree, zoom: Option<f32>) -> Result<Vec<u8>> {
     // Either way a page's width gets some 300 dots to the inch.
-    let is_wide = f64::from(size.width()) > COLUMN;
-    let zoom = if is_wide { 2.0 } else { 3.0 };
+    let is_wide = f64::from(tree.size().width()) > COLUMN;
+    let pixels = pixels(tree, zoom.unwrap_or(if is_wide { 2.0 } else { 3.0 }))?;
+    pixels.encode_png().context("cannot make the PNG")
+}
+
+fn pixels(tree: &usvg::Tree, zoom: f32) -> Result<tiny_skia::Pixmap> {
+    let size = tree.size();
     let [width, height] = [size.width(), size.height()].map(|length| (length * zoom) as u32);
     let mut pixels = tiny_skia::Pixmap::new(width, height)
         .context("the sheet is too large for a PNG: choose fewer figures")?;
     let enlarged = tiny_skia::Transform::from_scale(zoom, zoom);
     resvg::render(tree, enlarged, &mut pixels.as_mut());
-    pixels.encode_png().context("cannot make the PNG")
+    Ok(pixels)
 }

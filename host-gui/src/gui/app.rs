@@ -1,11 +1,13 @@
 //! The window's state, and where each part of it is shown.
 
+mod asks;
 mod bar;
 mod desk;
+mod navigation;
+mod opening;
 
 use std::path::PathBuf;
 
-use anyhow::Result;
 use eframe::egui::{CentralPanel, Context, Panel, ScrollArea, Ui};
 
 use super::browse::PathBox;
@@ -13,13 +15,16 @@ use super::export::Export;
 use super::import::{Exit, Import};
 use super::job::Job;
 use super::monitor::Monitor;
-use super::opened::{Attempt, Choice, Opened};
+use super::opened::{Attempt, Choice};
+use super::page::Asks;
 use super::settings::Settings;
-use super::views::{self, Forms, MONITOR, View};
+use super::sources::Sources;
+use super::views::{self, EVENTS, Forms, MONITOR, SOURCES, View};
 use super::{start, style};
 use desk::Desk;
+use opening::Reading;
 
-const SIDE_WIDTH: f32 = 290.0;
+const SIDE_WIDTH: f32 = 320.0;
 
 /// The whole window.
 pub struct App {
@@ -30,12 +35,18 @@ pub struct App {
     /// With none, the start screen shows.
     view: Option<View>,
     path: PathBox,
-    reading: Option<Job<Attempt>>,
+    reading: Option<Job<Reading>>,
     /// The file that the fault is about.
     unread: Option<Attempt>,
     import: Option<Import>,
     desk: Option<Desk>,
+    sources: Option<Sources>,
     monitor: Monitor,
+    /// Whether the side panel has the typed cuts, and the view's folded settings.
+    shows_cuts: bool,
+    shows_settings: bool,
+    /// Of the window, in points.
+    size: Option<[f32; 2]>,
     export: Option<Export>,
     fault: Option<String>,
     /// What was last saved or copied.
@@ -61,12 +72,21 @@ impl App {
             unread: None,
             import: None,
             desk: None,
+            sources: None,
             monitor: Monitor::default(),
+            shows_cuts: false,
+            shows_settings: false,
+            size: None,
             export: None,
             fault,
             done: None,
             is_styled: false,
         }
+    }
+
+    /// The size to open the window at, in points.
+    pub fn size(&self) -> [f32; 2] {
+        self.settings.window_size()
     }
 
     /// Whether any work is under way on another thread.
@@ -75,6 +95,7 @@ impl App {
         self.reading.is_some()
             || self.import.as_ref().is_some_and(Import::is_busy)
             || self.desk.as_ref().is_some_and(Desk::is_busy)
+            || self.sources.as_ref().is_some_and(Sources::is_busy)
             || self.export.as_ref().is_some_and(Export::is_busy)
             || self.monitor.is_busy()
     }
@@ -86,9 +107,19 @@ impl App {
             style::install(&ctx);
             style::set_theme(&ctx, self.settings.theme);
             ctx.request_discard("the style is new");
+            if self.reading.is_none() {
+                self.resume(&ctx);
+            }
         }
+        self.size = Some(
+            (ctx.content_rect().size() * ctx.zoom_factor())
+                .round()
+                .into(),
+        );
         self.poll(&ctx);
         Panel::top("bar").show(ui, |ui| self.show_bar(ui));
+        let navigation = Panel::left("navigation").resizable(false);
+        (navigation.exact_size(navigation::WIDTH)).show(ui, |ui| self.show_navigation(ui));
         self.show_messages(ui);
         match self.view {
             _ if self.import.is_some() => {
@@ -96,41 +127,23 @@ impl App {
             }
             None => drop(CentralPanel::default().show(ui, |ui| self.show_start(ui))),
             Some(view) => {
-                let side = Panel::left("side").resizable(false).exact_size(SIDE_WIDTH);
-                side.show(ui, |ui| {
-                    ScrollArea::vertical()
-                        .auto_shrink(false)
-                        .show(ui, |ui| self.show_side(ui, view))
+                self.show_side(ui, view);
+                let mut asks = Asks::default();
+                CentralPanel::default().show(ui, |ui| {
+                    ui.push_id(view.key, |ui| self.show_view(ui, view, &mut asks))
                 });
-                CentralPanel::default().show(ui, |ui| self.show_view(ui, view));
+                self.grant(&ctx, view, asks);
+                views::share_exposure(&mut self.forms, view);
             }
         }
-        let inputs = self
-            .desk
-            .as_ref()
-            .map_or(&[][..], |desk| &desk.opened().choice.files);
-        if let Some(path) = Export::show(&mut self.export, &ctx, inputs) {
+        let inputs = self.choice().map(|it| it.files.clone()).unwrap_or_default();
+        if let Some(path) = Export::show(&mut self.export, &ctx, &inputs) {
             self.done = Some(format!("Saved {}", path.display()));
         }
         // Not at every keystroke.
-        if ctx.memory(|memory| memory.focused().is_none()) {
+        if !ctx.text_edit_focused() {
+            self.leave_pulsar();
             self.store_settings();
-        }
-    }
-
-    /// Starts to read a catalog. The open one stays until that succeeds.
-    pub(super) fn open(&mut self, ctx: &Context, choice: Choice) {
-        let choice = self.settings.recall(choice);
-        (self.fault, self.unread) = (None, None);
-        self.reading = Some(Job::start(ctx, "Reading", |_| {
-            Ok(Attempt::new(choice, None))
-        }));
-    }
-
-    fn try_to_open(&mut self, ctx: &Context, choice: Result<Choice>) {
-        match choice {
-            Ok(choice) => self.open(ctx, choice),
-            Err(error) => self.fault = Some(style::sentence(&error)),
         }
     }
 
@@ -140,47 +153,42 @@ impl App {
             let paths: Vec<_> = dropped.iter().map(|file| file.path()).collect();
             self.try_to_open(ctx, Choice::files(&paths));
         }
-        match Job::finished(&mut self.reading) {
-            Some(Ok(attempt)) => match &attempt.outcome {
-                Ok(opened) if opened.has_subject() => self.accept(opened.clone()),
-                Err(error) if attempt.rows.is_none() => {
-                    (self.fault, self.unread) = (Some(style::sentence(error)), Some(attempt));
-                }
-                _ => self.import = Some(Import::new(attempt)),
-            },
-            Some(Err(error)) => self.fault = Some(style::sentence(&error)),
-            None => {}
-        }
+        self.poll_reading();
         self.monitor.poll();
-        if let Some(desk) = &mut self.desk {
-            desk.poll();
-            self.settings.remember(&desk.opened().choice);
+        if let Some(sources) = &mut self.sources {
+            sources.poll();
+            if let Some(desk) = &mut self.desk {
+                desk.poll();
+                sources.follow(&desk.opened().choice);
+            }
         }
-    }
-
-    fn accept(&mut self, opened: Opened) {
-        let is_same_file = |desk: &Desk| {
-            std::sync::Arc::ptr_eq(&desk.opened().catalog.table, &opened.catalog.table)
-        };
-        if !self.desk.as_ref().is_some_and(is_same_file) {
-            views::forget_catalog(&mut self.forms);
-            self.view = views::all().first().copied();
+        if let Some(choice) = self.choice().cloned() {
+            self.settings.remember(&choice);
         }
-        let folder = self.stored.as_ref().and_then(|(path, _)| path.parent());
-        (self.desk, self.import, self.done) = (Some(Desk::new(opened, folder)), None, None);
     }
 
     fn store_settings(&mut self) {
         self.settings.keep(self.forms.clone());
-        if let Some((path, stored)) = self
-            .stored
-            .as_mut()
-            .filter(|(_, stored)| *stored != self.settings)
-        {
-            *stored = self.settings.clone();
-            if let Err(error) = stored.save(path) {
-                (self.fault, self.stored) = (Some(style::sentence(&error)), None);
+        self.settings.place = self.place().or(self.settings.place.take());
+        let Some((path, stored)) = &mut self.stored else {
+            return;
+        };
+        if *stored != self.settings {
+            match self.settings.save(path, stored) {
+                Ok(()) => stored.clone_from(&self.settings),
+                Err(error) => (self.fault, self.stored) = (Some(style::sentence(&error)), None),
             }
+        }
+    }
+
+    /// Shows the start screen, with the files that other windows have opened meanwhile.
+    fn go_to_start(&mut self) {
+        self.store_settings();
+        (self.view, self.import, self.done) = (None, None, None);
+        if let Some((path, stored)) = &mut self.stored
+            && let Some(now) = Settings::stored(path)
+        {
+            (self.settings.recent, stored.recent) = (now.recent.clone(), now.recent);
         }
     }
 
@@ -228,38 +236,54 @@ impl App {
     }
 
     fn show_side(&mut self, ui: &mut Ui, view: View) {
-        ui.add_space(4.0);
-        if let Some(desk) = &mut self.desk {
-            if desk.show_catalog(ui, view) {
-                self.import = Some(Import::new(desk.opened().clone().into()));
+        let form = self.forms.entry(view.key.into()).or_default();
+        let offer = self.desk.as_ref().map(|desk| desk.offer(view, form));
+        let (form, offer) = match view {
+            MONITOR => self.monitor.settings(),
+            _ => (form, offer.unwrap_or_default()),
+        };
+        let cuts = self.desk.as_mut().filter(|_| self.shows_cuts);
+        let has_settings = self.shows_settings && !offer.folded.is_empty();
+        if cuts.is_none() && !has_settings {
+            // What follows keeps its ids, and with them its state.
+            return ui.skip_ahead_auto_ids(1);
+        }
+        let contents = |ui: &mut Ui| {
+            ui.add_space(6.0);
+            if let Some(desk) = cuts {
+                style::section(ui, "Cuts");
+                desk.selector.show_fields(ui);
+                ui.add_space(10.0);
             }
-            ui.separator();
-            desk.show_settings(ui, view, self.forms.entry(view.key.into()).or_default());
-        }
-        if view == MONITOR {
-            self.monitor.show_settings(
-                ui,
-                self.desk.as_ref().map(Desk::opened),
-                &self.settings.flags,
-            );
-        }
+            if has_settings {
+                ui.push_id(view.key, |ui| form.show_folded(ui, &offer));
+            }
+        };
+        let side = Panel::right("side").resizable(false).exact_size(SIDE_WIDTH);
+        side.show(ui, |ui| {
+            ScrollArea::vertical().auto_shrink(false).show(ui, contents)
+        });
     }
 
-    fn show_view(&mut self, ui: &mut Ui, view: View) {
-        match &mut self.desk {
-            desk if view == MONITOR => self.monitor.show(
-                ui,
-                desk.as_ref().map(Desk::opened),
-                &mut self.settings.flags,
-                &mut self.export,
-            ),
-            Some(desk) => desk.show(
-                ui,
-                view,
-                self.forms.entry(view.key.into()).or_default(),
-                &mut self.export,
-            ),
-            None => self.view = None,
+    fn show_view(&mut self, ui: &mut Ui, view: View, asks: &mut Asks) {
+        match (view, &mut self.desk, &mut self.sources) {
+            (MONITOR, desk, _) => {
+                let opened = desk.as_ref().map(Desk::opened);
+                let (stored, more) = (&mut self.settings.flags, &mut self.shows_settings);
+                self.monitor.show(ui, opened, stored, more, asks);
+            }
+            (SOURCES, desk, Some(sources)) => {
+                let open = desk.as_ref().map(|desk| &desk.opened().choice);
+                if let Some(choice) = sources.show(ui, open, asks) {
+                    let rows = Some(sources.rows.clone());
+                    self.reopen(ui.ctx(), choice, rows, EVENTS);
+                }
+            }
+            (_, Some(desk), _) => {
+                let form = self.forms.entry(view.key.into()).or_default();
+                desk.show(ui, view, form, &mut self.shows_settings, asks);
+            }
+            _ => self.view = None,
         }
     }
 }
@@ -272,6 +296,8 @@ impl eframe::App for App {
 
 impl Drop for App {
     fn drop(&mut self) {
+        // Only now, or every step of a resize would write the file.
+        self.settings.size = self.size.or(self.settings.size);
         self.store_settings();
     }
 }

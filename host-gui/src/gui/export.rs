@@ -1,7 +1,9 @@
 //! Saves a figure, a table or a whole report.
 
+mod figure;
+
 use std::io::Write;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use anyhow::{Context as _, Result};
@@ -12,10 +14,12 @@ use super::browse::{PathBox, Settled};
 use super::job::Job;
 use super::style;
 use crate::{command, output};
+use evstat_analysis::figure::Figure;
 use evstat_analysis::report::Block;
 use evstat_catalog::CsvWriter;
 use evstat_render::html;
 use evstat_render::sheet::{self, Format};
+use figure::FigureOptions;
 
 /// Which part of an answer to save.
 #[derive(Clone, Copy)]
@@ -32,6 +36,7 @@ pub enum Content {
 pub struct Export {
     answer: Arc<Answer>,
     content: Content,
+    figure: Option<FigureOptions>,
     path: PathBox,
     /// An existing file, which a second press replaces.
     warned_of: Option<PathBuf>,
@@ -73,7 +78,12 @@ impl Export {
         };
         let mut path = PathBox::default();
         path.text = std::path::absolute(&name).map_or(name, |path| path.display().to_string());
+        let figure = match content {
+            Content::Figure(index) => answer.report.figures().get(index).cloned(),
+            _ => None,
+        };
         Self {
+            figure: figure.map(FigureOptions::new),
             answer,
             content,
             path,
@@ -83,8 +93,16 @@ impl Export {
         }
     }
 
+    /// Offers the figure as it is on screen too.
+    pub fn zoomed(mut self, zoomed: Figure) -> Self {
+        if let Some(figure) = &mut self.figure {
+            figure.offer_zoomed(zoomed);
+        }
+        self
+    }
+
     pub fn is_busy(&self) -> bool {
-        self.job.is_some()
+        self.job.is_some() || self.figure.as_ref().is_some_and(FigureOptions::is_busy)
     }
 
     /// Shows the dialog, and removes it when it is done. Returns the path of a saved file.
@@ -106,7 +124,8 @@ impl Export {
     fn contents(&mut self, ui: &mut Ui, inputs: &[String]) -> bool {
         ui.set_max_width(600.0);
         ui.heading("Save as");
-        if let Content::Figure(_) = self.content {
+        if let Some(figure) = &mut self.figure {
+            figure.show(ui);
             ui.label("The ending chooses the format: .pdf, .svg or .png.");
         }
         let replaces = self.warned_of == Some(self.path.path());
@@ -118,13 +137,19 @@ impl Export {
                 self.warned_of = Some(path);
             } else {
                 let (answer, content) = (self.answer.clone(), self.content);
+                let figure = self.figure.as_ref().map(FigureOptions::chosen);
                 // The command's words name every other file that it read.
                 let inputs = inputs.iter().chain(&answer.words);
                 let inputs: Vec<_> = inputs.map(PathBuf::from).collect();
                 self.job = Some(Job::start(ui.ctx(), "Saving", move |_| {
                     let path = std::path::absolute(path)?;
-                    output::write(Some(&path), &inputs, |out| {
-                        write(out, &answer, content, &path)
+                    output::write(Some(&path), &inputs, |out| match &figure {
+                        Some((figure, print)) => Ok(out.write_all(&sheet::printed(
+                            figure,
+                            *print,
+                            Format::of(&path)?,
+                        )?)?),
+                        None => write(out, &answer, content),
                     })?;
                     Ok(path)
                 }));
@@ -143,7 +168,7 @@ impl Export {
     }
 }
 
-fn write(out: &mut dyn Write, answer: &Answer, content: Content, path: &Path) -> Result<()> {
+fn write(out: &mut dyn Write, answer: &Answer, content: Content) -> Result<()> {
     // A saved file is what the command line would write.
     let report = &answer.report.spelled(&command::spell);
     let catalog = || {
@@ -164,10 +189,7 @@ fn write(out: &mut dyn Write, answer: &Answer, content: Content, path: &Path) ->
                 .context("this result has no such file")?;
             (product.write)(catalog()?, out)?;
         }
-        Content::Figure(index) => out.write_all(&sheet::bytes(
-            &[&report.figures()[index]],
-            Format::of(path)?,
-        )?)?,
+        Content::Figure(_) => anyhow::bail!("this result has no such figure"),
         Content::Table(index) => {
             let mut writer = CsvWriter::new(out);
             if let Block::Table(grid) = &report.blocks()[index] {

@@ -2,16 +2,18 @@
 //!
 //! A setting's declaration gives its widget, its default and its explanation.
 
+mod layout;
+mod widgets;
+
 use std::collections::BTreeMap;
 
 use anyhow::{Result, anyhow, bail};
-use eframe::egui::{ComboBox, Grid, Key, Response, Role, TextEdit, TextWrapMode, Ui, WidgetInfo};
 use evstat_catalog::setting::{Field, Kind, Settings};
 use serde::{Deserialize, Serialize};
 
-use super::style;
+pub use layout::Offer;
+pub use widgets::focus;
 
-const FIELD_WIDTH: f32 = 152.0;
 /// The text of a switch that is on.
 pub const ON: &str = "true";
 
@@ -54,6 +56,11 @@ impl Form {
             .iter()
             .for_each(|field| form.set(field.name, self.get(field.name)));
         form
+    }
+
+    /// Takes each setting that the other form gives.
+    pub fn take_from(&mut self, other: &Self) {
+        self.0.extend(other.0.clone());
     }
 
     fn lines(&self, field: &Field) -> impl Iterator<Item = &str> + use<'_> {
@@ -105,26 +112,6 @@ impl Form {
         }
         words
     }
-
-    /// Shows a row for each field.
-    pub fn show(&mut self, ui: &mut Ui, id: &str, fields: &[Field]) -> Edit {
-        let mut edit = Edit::default();
-        Grid::new(id)
-            .num_columns(2)
-            .min_col_width(108.0)
-            .show(ui, |ui| {
-                for field in fields {
-                    let mut text = self.get(field.name).to_owned();
-                    let label = ui.label(field.label).on_hover_ui(|ui| explain(field, ui));
-                    let shown =
-                        ui.push_id(field.name, |ui| widget(field, ui, &mut text, &mut edit));
-                    (shown.inner.labelled_by(label.id)).on_hover_ui(|ui| explain(field, ui));
-                    self.set(field.name, text);
-                    ui.end_row();
-                }
-            });
-        edit
-    }
 }
 
 /// What the user did to a form in one frame.
@@ -134,99 +121,4 @@ pub struct Edit {
     pub done: bool,
     /// They did so with the Enter key.
     pub entered: bool,
-}
-
-fn explain(field: &Field, ui: &mut Ui) {
-    ui.set_max_width(340.0);
-    ui.label(style::spell(field.help));
-    if let Some(how) = field.automatic {
-        ui.label(format!("If empty: {how}."));
-    }
-    if field.kind == Kind::Repeated {
-        ui.label("Write one a line.");
-    }
-}
-
-/// What an empty field stands for, or else the form of a repeated value.
-fn hint(field: &Field) -> String {
-    match (&field.default, field.value_name) {
-        (Some(default), _) => default.clone(),
-        (_, Some(name)) if field.kind == Kind::Repeated => name.to_lowercase(),
-        _ if field.automatic.is_some() => "automatic".into(),
-        _ => String::new(),
-    }
-}
-
-fn widget(field: &Field, ui: &mut Ui, text: &mut String, edit: &mut Edit) -> Response {
-    if field.kind == Kind::Switch {
-        let mut is_on = !text.is_empty();
-        let response = ui.checkbox(&mut is_on, "");
-        *text = if is_on { ON.into() } else { String::new() };
-        edit.done |= response.changed();
-        return response;
-    }
-    if field.choices.is_empty() {
-        return ui.horizontal(|ui| text_box(field, ui, text, edit)).inner;
-    }
-    let shown = if text.is_empty() {
-        hint(field)
-    } else {
-        text.clone()
-    };
-    let list = ComboBox::from_id_salt("choice")
-        .width(FIELD_WIDTH)
-        .selected_text(&shown);
-    let options = |ui: &mut Ui| {
-        for &(name, help) in field.choices {
-            let mut option = ui.selectable_label(shown == name, name);
-            if !help.is_empty() {
-                option = option.on_hover_text(help.trim());
-            }
-            if option.clicked() {
-                (*text, edit.done) = (name.into(), true);
-            }
-        }
-    };
-    list.show_ui(ui, options).response
-}
-
-fn text_box(field: &Field, ui: &mut Ui, text: &mut String, edit: &mut Edit) -> Response {
-    let input = match field.kind == Kind::Repeated {
-        true => TextEdit::multiline(text).desired_rows(1),
-        false => TextEdit::singleline(text),
-    };
-    let menu_width = if field.suggestions.is_empty() {
-        0.0
-    } else {
-        40.0
-    };
-    let response = ui.add(
-        input
-            .hint_text(hint(field))
-            .desired_width(FIELD_WIDTH - menu_width),
-    );
-    if response.lost_focus() {
-        edit.done = true;
-        edit.entered |= ui.input(|input| input.key_pressed(Key::Enter));
-    }
-    if !field.suggestions.is_empty() {
-        let list = ComboBox::from_id_salt("usual")
-            .width(0.0)
-            .show_ui(ui, |ui| {
-                ui.style_mut().wrap_mode = Some(TextWrapMode::Extend);
-                for &suggestion in field.suggestions {
-                    if ui
-                        .selectable_label(text == suggestion, suggestion)
-                        .clicked()
-                    {
-                        (*text, edit.done) = (suggestion.into(), true);
-                    }
-                }
-            });
-        let name = || WidgetInfo::labeled(Role::ComboBox, true, format!("Usual {}", field.key()));
-        list.response
-            .on_hover_text("The usual values")
-            .widget_info(name);
-    }
-    response
 }

@@ -9,6 +9,7 @@ use anyhow::{Result, anyhow};
 use eframe::egui::{Context, ProgressBar, Ui};
 
 use evstat_analysis::runner::Observer;
+use evstat_analysis::verdict::Card;
 
 /// How often the progress is redrawn.
 const REFRESH: Duration = Duration::from_millis(100);
@@ -27,9 +28,28 @@ struct Shared {
     cancelled: AtomicBool,
     /// Its name, and the share of it that is done.
     stage: Mutex<(String, f32)>,
+    cards: Mutex<Vec<Card>>,
+}
+
+impl Watcher {
+    /// The short answers so far.
+    pub fn cards(&self) -> Vec<Card> {
+        let cards = self.0.cards.lock().map(|cards| cards.clone());
+        cards.unwrap_or_default()
+    }
 }
 
 impl Observer for Watcher {
+    fn answered(&self, cards: &[Card]) {
+        let spelled = |card: &Card| Card {
+            sentence: super::style::spell(&card.sentence),
+            ..*card
+        };
+        if let Ok(mut known) = self.0.cards.lock() {
+            *known = cards.iter().map(spelled).collect();
+        }
+    }
+
     fn progress(&self, stage: &str, done: u64, total: u64) {
         if let Ok(mut shown) = self.0.stage.try_lock() {
             stage.clone_into(&mut shown.0);
@@ -52,6 +72,7 @@ impl<T: Send + 'static> Job<T> {
         let watcher = Watcher(Arc::new(Shared {
             cancelled: AtomicBool::new(false),
             stage: Mutex::new((stage.into(), 0.0)),
+            cards: Mutex::default(),
         }));
         let (sender, result) = mpsc::channel();
         let (ctx, its_watcher) = (ctx.clone(), watcher.clone());
@@ -64,6 +85,10 @@ impl<T: Send + 'static> Job<T> {
                 }
             });
         Self { watcher, result }
+    }
+
+    pub fn watcher(&self) -> Watcher {
+        self.watcher.clone()
     }
 
     /// The result of a job that has ended, which is then removed.

@@ -1,7 +1,9 @@
 //! The Monitor view: the streaming detector, on this computer or on a device.
 
 mod comparison;
+mod line;
 mod mode;
+mod player;
 mod work;
 
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
@@ -9,48 +11,35 @@ use std::sync::{Arc, Mutex, Weak};
 use std::time::Duration;
 
 use anyhow::{Result, bail};
-use eframe::egui::{Button, Context, TextEdit, Ui};
+use eframe::egui::{Button, Context, Ui};
 
 use super::answer::Answer;
 use super::browse::PathBox;
-use super::export::Export;
-use super::form::Form;
+use super::form::{Form, Offer};
 use super::job::Watcher;
 use super::opened::Opened;
-use super::page::Page;
+use super::page::{Asks, Page};
 use super::slot::Slot;
-use super::style::{self, action};
+use super::style;
 use crate::command::device::Operator;
 use evstat_analysis::runner::{Cancelled, Observer};
 use evstat_catalog::{Catalog, Table};
+use line::{IN_USE, LINES};
 use mode::{Mode, Order, Tab};
+use player::Player;
 
 /// How often a live device's report is renewed.
 const RENEWAL: Duration = Duration::from_millis(250);
 
-const IN_USE: &str = "A device is in use in another tab: stop that first.";
-
-/// The ways to a device: the setting, its title, an example and an explanation.
-const LINES: [[&str; 4]; 2] = [
-    [
-        "port",
-        "Serial port",
-        "/dev/ttyACM0 or COM3",
-        "The port that the device is plugged into",
-    ],
-    [
-        "exec",
-        "Program",
-        "core/firmware/qemu m4",
-        "A shell command that speaks the protocol on its standard streams, such as an emulator",
-    ],
-];
+const NOT_APPLIED: &str =
+    "Not yet applied: the device runs with the settings that it was connected with.";
 
 pub struct Monitor {
     tabs: [Tab; 5],
     mode: Mode,
     uses_program: bool,
     capture: PathBox,
+    player: Player,
     /// The rows that the results on a catalog are of.
     table: Weak<Table>,
     live: Arc<Live>,
@@ -89,6 +78,7 @@ impl Default for Monitor {
             mode: Mode::Replay,
             uses_program: false,
             capture,
+            player: Player::default(),
             table: Weak::new(),
             live: Arc::default(),
             device: Arc::default(),
@@ -123,19 +113,11 @@ impl Monitor {
         self.tabs.iter_mut().for_each(|tab| tab.slot.poll());
     }
 
-    /// The settings, in the side panel.
-    pub fn show_settings(&mut self, ui: &mut Ui, opened: Option<&Opened>, stored: &Form) {
-        self.forget_other_catalog(opened);
-        style::section(ui, "Settings");
+    /// Those of the mode that is shown.
+    pub fn settings(&mut self) -> (&mut Form, Offer) {
         let tab = &mut self.tabs[self.mode as usize];
-        if let Some(remark) = self.mode.remark() {
-            ui.weak(remark);
-        }
-        let entered = tab.form.show(ui, self.mode.title(), &tab.fields).entered;
-        // A device is opened by a click alone.
-        if entered && !self.mode.uses_device() {
-            self.start(ui.ctx(), opened, stored);
-        }
+        let offer = Offer::new(tab.fields.clone(), self.mode.common());
+        (&mut tab.form, offer)
     }
 
     /// `stored` keeps the port and the program from one day to the next.
@@ -144,8 +126,10 @@ impl Monitor {
         ui: &mut Ui,
         opened: Option<&Opened>,
         stored: &mut Form,
-        export: &mut Option<Export>,
+        shows_settings: &mut bool,
+        asks: &mut Asks,
     ) {
+        self.forget_other_catalog(opened);
         ui.horizontal(|ui| {
             for mode in Mode::ALL {
                 let tab = ui.add(Button::new(mode.title()).selected(self.mode == mode));
@@ -154,11 +138,18 @@ impl Monitor {
                 }
             }
         });
+        let (form, offer) = self.settings();
+        if !offer.common.is_empty() {
+            ui.horizontal_wrapped(|ui| form.show_common(ui, &offer, shows_settings));
+        }
+        // A device is opened by a click alone.
         let mut starts = match self.mode {
             Mode::Replay | Mode::Tune => {
-                let is_first = self.tabs[self.mode as usize].slot.was_never_run();
-                self.words(opened, stored).is_ok()
-                    && (action(ui, "Run", true).clicked() || is_first)
+                let slot = &self.tabs[self.mode as usize].slot;
+                let is_new = self
+                    .words(opened, stored)
+                    .is_ok_and(|words| !slot.was_asked(&words));
+                is_new && (slot.was_never_run() || !ui.ctx().text_edit_focused())
             }
             Mode::Check | Mode::Follow => self.show_line(ui, opened, stored),
             Mode::Capture => self
@@ -166,70 +157,74 @@ impl Monitor {
                 .show(ui, "Check", rfd::FileDialog::pick_file)
                 .is_some(),
         };
-        let words = self.words(opened, stored);
-        let is_taken = self.mode.uses_device() && self.is_connected();
-        let slot = &mut self.tabs[self.mode as usize].slot;
-        if is_taken && !slot.is_busy() {
-            style::warning(ui, IN_USE);
+        if let Some(remark) = self.mode.remark() {
+            ui.weak(remark);
         }
-        match words {
-            _ if self.mode == Mode::Follow && slot.is_busy() => {
-                ui.ctx().request_repaint_after(RENEWAL);
-                match &mut slot.page {
-                    Some(page) => page.show(ui, export),
-                    None => style::finding(ui, "Waiting for the device to speak."),
-                }
-            }
-            Ok(words) => starts |= slot.show(ui, &words, export),
-            Err(lack) if slot.is_busy() || slot.page.is_some() => {
-                style::warning(ui, lack);
-                slot.show(ui, &[], export);
-            }
-            Err(lack) => {
-                style::finding(ui, lack);
-                ui.label(format!("{}.", self.mode.about()));
-            }
+        ui.separator();
+        if !starts {
+            starts = self.show_result(ui, self.words(opened, stored), asks);
         }
         if starts {
             self.start(ui.ctx(), opened, stored);
         }
     }
 
-    /// Shows which device to use, and returns whether to open it.
-    fn show_line(&mut self, ui: &mut Ui, opened: Option<&Opened>, stored: &mut Form) -> bool {
-        let row = ui.horizontal(|ui| {
-            for (uses_program, [_, title, _, about]) in [false, true].into_iter().zip(LINES) {
-                ui.radio_value(&mut self.uses_program, uses_program, title)
-                    .on_hover_text(about);
-            }
-            let [flag, _, example, about] = LINES[usize::from(self.uses_program)];
-            let label = ui.label(if self.uses_program { "Command" } else { "Port" });
-            let mut text = stored.get(flag).to_owned();
-            let width = (ui.available_width() - 130.0).clamp(80.0, 520.0);
-            let field = ui.add(
-                TextEdit::singleline(&mut text)
-                    .hint_text(example)
-                    .desired_width(width),
-            );
-            field.labelled_by(label.id).on_hover_text(about);
-            stored.set(flag, text);
-            if self.mode == Mode::Follow && self.tabs[Mode::Follow as usize].slot.is_busy() {
-                if action(ui, "Stop", true)
-                    .on_hover_text("Let go of the device, and keep the result")
-                    .clicked()
-                {
-                    self.live.stops.store(true, Relaxed);
+    /// Returns whether to run anew.
+    fn show_result(
+        &mut self,
+        ui: &mut Ui,
+        words: Result<Vec<String>, &str>,
+        asks: &mut Asks,
+    ) -> bool {
+        if self.mode == Mode::Tune {
+            self.offer_tuning(ui);
+        }
+        let is_taken = self.mode.uses_device() && self.is_connected();
+        let Tab { slot, fields, .. } = &mut self.tabs[self.mode as usize];
+        if is_taken && !slot.is_busy() {
+            style::warning(ui, IN_USE);
+        } else if is_taken
+            && !words.as_ref().is_ok_and(|words| slot.was_asked(words))
+            && style::prompt(ui, NOT_APPLIED, words.is_ok().then_some("Reconnect"))
+        {
+            slot.abandon();
+            return true;
+        }
+        if let Some(page) = slot.page.as_mut().filter(|_| self.mode == Mode::Replay) {
+            self.player.show(ui, page);
+        }
+        match words {
+            _ if self.mode == Mode::Follow && slot.is_busy() => {
+                ui.ctx().request_repaint_after(RENEWAL);
+                match &mut slot.page {
+                    Some(page) => page.show(ui, fields, asks),
+                    None => style::finding(ui, "Waiting for the device to speak."),
                 }
-                return false;
             }
-            let lack = self.words(opened, stored).err();
-            let lack = lack.or(self.is_connected().then_some(IN_USE));
-            let button = action(ui, "Connect", lack.is_none());
-            button
-                .on_disabled_hover_text(lack.unwrap_or_default())
-                .clicked()
-        });
-        row.inner
+            Ok(words) => return slot.show(ui, &words, fields, asks),
+            Err(lack) if slot.is_busy() || slot.page.is_some() => {
+                style::warning(ui, lack);
+                slot.show(ui, &[], fields, asks);
+            }
+            Err(lack) => {
+                style::finding(ui, lack);
+                ui.label(format!("{}.", self.mode.about()));
+            }
+        }
+        false
+    }
+
+    /// The button that takes a tuning's settings to the replay.
+    fn offer_tuning(&mut self, ui: &mut Ui) {
+        let Some(answer) = self.page().map(|page| page.answer.clone()) else {
+            return;
+        };
+        if style::action(ui, "Replay with these settings", true).clicked() {
+            let json = answer.report.json();
+            let words = json["tune"]["flags"].as_array().into_iter().flatten();
+            self.mode = Mode::Replay;
+            self.tabs[Mode::Replay as usize].take_flags(words.filter_map(|word| word.as_str()));
+        }
     }
 
     fn is_connected(&self) -> bool {

@@ -1,182 +1,170 @@
-//! A report on screen.
+//! A report on screen: the answer, its warnings, the figures and then the numbers.
+
+mod gallery;
 
 use std::sync::Arc;
 
-use eframe::egui::{self, Label, RichText, ScrollArea, Ui, vec2};
+use eframe::egui::{CollapsingHeader, ScrollArea, Ui};
 
 use super::answer::Answer;
 use super::export::{Content, Export};
-use super::plot::Plot;
-use super::{style, table};
+use super::remedy::Remedy;
+use super::{cards, names, style, table};
 use evstat_analysis::figure::Figure;
 use evstat_analysis::report::{Block, Report};
+use evstat_catalog::setting::Field;
+use gallery::Gallery;
 
-/// A figure gets at least this width, if there is room.
-const FIGURE_WIDTH: f32 = 470.0;
-/// And each of its panels this.
-const PANEL_WIDTH: f32 = 360.0;
+/// Further warnings fold away, or they would push the figures out of sight.
+const MOST_WARNINGS: usize = 2;
+/// Longer lines are hard to read.
+const TEXT_WIDTH: f32 = 1100.0;
+
+/// What the user asks for on a page, and the page cannot do itself.
+#[derive(Default)]
+pub struct Asks {
+    pub export: Option<Export>,
+    pub remedy: Option<Remedy>,
+    /// The command whose view to show.
+    pub evidence: Option<&'static str>,
+    /// The import preview.
+    pub columns: bool,
+}
 
 pub struct Page {
     pub answer: Arc<Answer>,
     /// Its report, which names the window's fields.
     shown: Arc<Report>,
-    /// One for each figure.
-    plots: Vec<Plot>,
+    gallery: Gallery,
+    /// In place of the first finding.
+    status: Option<String>,
 }
 
 impl Page {
     pub fn new(answer: Answer) -> Self {
-        let plots = answer
-            .report
-            .figures()
-            .iter()
-            .map(|_| Plot::default())
-            .collect();
+        let answer = Arc::new(answer);
         Self {
-            shown: answer.report.spelled(&style::spell).into(),
-            answer: answer.into(),
-            plots,
+            shown: answer
+                .report
+                .spelled(&|text| names::written_out(&style::spell(text)))
+                .into(),
+            gallery: Gallery::new(answer.clone()),
+            answer,
+            status: None,
         }
     }
 
     /// Takes over the zoom of an earlier page of the same figures.
     pub fn zoom_as(&mut self, earlier: &Self) {
-        let plots = self.plots.iter_mut().zip(self.answer.report.figures());
-        for ((plot, figure), earlier) in plots.zip(&earlier.plots) {
-            plot.zoom_as(figure, earlier);
-        }
+        self.gallery.zoom_as(&earlier.gallery);
     }
 
-    /// Shows the finding, then the numbers beside the main figure, then the other figures.
-    pub fn show(&mut self, ui: &mut Ui, export: &mut Option<Export>) {
-        let area = ScrollArea::vertical()
-            .id_salt(self.answer.words.first())
-            .auto_shrink(false);
-        if let Some(content) = area.show(ui, |ui| self.contents(ui)).inner {
-            *export = Some(Export::new(self.answer.clone(), content));
-        }
+    /// Shows an earlier state: a sentence for the finding, and a figure for each of the report's.
+    /// With none, it shows the report again.
+    pub fn rewind(&mut self, state: Option<(String, Vec<Figure>)>) {
+        let (status, figures) = state.unzip();
+        self.status = status;
+        self.gallery.draw_instead(figures);
     }
 
-    /// Returns what the user asks to export.
-    fn contents(&mut self, ui: &mut Ui) -> Option<Content> {
-        let report = self.shown.clone();
-        let (blocks, figures) = (report.blocks(), report.figures());
-        let lead = blocks
-            .iter()
-            .position(|block| matches!(block, Block::Finding(_)));
-        if let Some(Block::Finding(text)) = lead.map(|lead| &blocks[lead]) {
-            style::finding(ui, text);
+    /// A warning's button may set the view's `fields`.
+    pub fn show(&mut self, ui: &mut Ui, fields: &[Field], asks: &mut Asks) {
+        if self.gallery.show_enlarged(ui, &mut asks.export) {
+            return;
         }
-        for warning in report.warnings() {
-            style::warning(ui, warning.text());
-        }
-        ui.add_space(4.0);
-        let others = (0..blocks.len()).filter(|&index| Some(index) != lead);
-        let show_text = |ui: &mut Ui| {
-            others.fold(None, |chosen, index| {
-                block(ui, index, &blocks[index]).or(chosen)
-            })
-        };
-
-        let half = ui.available_width() / 2.0;
-        let fits = |&index: &usize| figures[index].columns as f32 * PANEL_WIDTH <= half;
-        let mut waiting: Vec<_> = (0..figures.len()).collect();
-        let is_split =
-            half >= FIGURE_WIDTH && waiting.iter().any(fits) && !table::has_difference(&report);
-        let chosen = match is_split {
-            false => show_text(ui),
-            true => ui.columns_const(|[left, right]| {
-                let text = left.vertical(show_text);
-                let mut chosen = text.inner;
-                while let Some(place) = waiting.iter().position(fits) {
-                    chosen = self.figure(right, waiting.remove(place)).or(chosen);
-                    if right.cursor().top() + 150.0 > text.response.rect.bottom() {
-                        break;
-                    }
+        let (report, height) = (self.shown.clone(), ui.available_height());
+        let area = ScrollArea::vertical().id_salt(self.answer.words.first());
+        area.auto_shrink(false).show(ui, |ui| {
+            let top = ui.cursor().top();
+            let is_finding = |block: &Block| matches!(block, Block::Finding(_));
+            let lead = report.blocks().iter().position(is_finding);
+            asks.evidence = cards::show(ui, report.cards(), false).or(asks.evidence);
+            match lead.map(|lead| &report.blocks()[lead]) {
+                Some(Block::Finding(text)) if report.cards().is_empty() => {
+                    style::finding(ui, self.status.as_ref().unwrap_or(text))
                 }
-                chosen
-            }),
-        };
-        self.rows_of_figures(ui, waiting).or(chosen)
-    }
-
-    /// A figure of several columns takes a row. Small ones move up to fill one.
-    fn rows_of_figures(&mut self, ui: &mut Ui, mut waiting: Vec<usize>) -> Option<Content> {
-        let answer = self.answer.clone();
-        let is_small = |index: &usize| answer.report.figures()[*index].columns == 1;
-        let most = ((ui.available_width() / FIGURE_WIDTH) as usize).clamp(1, 3);
-        let mut chosen = None;
-        while let Some(first) = waiting.first() {
-            let (row, columns) = match is_small(first) {
-                true => (
-                    waiting
-                        .iter()
-                        .copied()
-                        .filter(is_small)
-                        .take(most)
-                        .collect(),
-                    most,
-                ),
-                false => (vec![*first], 1),
-            };
-            waiting.retain(|index| !row.contains(index));
-            ui.separator();
-            ui.columns(columns, |places| {
-                for (place, index) in places.iter_mut().zip(row) {
-                    chosen = self.figure(place, index).or(chosen);
+                Some(Block::Finding(text)) => {
+                    CollapsingHeader::new("The verdict in full").show(ui, |ui| ui.label(text));
                 }
-            });
-        }
-        chosen
-    }
-
-    fn figure(&mut self, ui: &mut Ui, index: usize) -> Option<Content> {
-        let figure = &self.answer.report.figures()[index];
-        let title = Label::new(RichText::new(&figure.title).strong()).truncate();
-        let sides = egui::Sides::new().shrink_left();
-        let (_, export) = sides.show(
-            ui,
-            |ui| ui.add(title),
-            |ui| ui.small_button("Export figure"),
-        );
-        let size = vec2(ui.available_width(), height(figure, ui.available_width()));
-        ui.push_id(index, |ui| {
-            match ui.is_rect_visible(egui::Rect::from_min_size(ui.cursor().min, size)) {
-                true => self.plots[index].show(ui, figure, size),
-                false => drop(ui.allocate_space(size)),
+                _ => {}
+            }
+            self.show_warnings(ui, fields, asks);
+            // A difference between a device and the host is what a cross-check is for.
+            let numbers_first = table::has_difference(&report);
+            if numbers_first {
+                self.show_numbers(ui, lead, asks);
+            }
+            let left = height - (ui.cursor().top() - top);
+            self.gallery.show(ui, [left, height], &mut asks.export);
+            if !numbers_first {
+                self.show_numbers(ui, lead, asks);
             }
         });
-        export
-            .on_hover_text("Save it as SVG, PNG or PDF")
-            .clicked()
-            .then_some(Content::Figure(index))
     }
-}
 
-fn height(figure: &Figure, width: f32) -> f32 {
-    let rows = figure.panels.len().div_ceil(figure.columns.max(1)) as f32;
-    match figure.columns {
-        0 | 1 => (width * 0.64).min(440.0) * rows.sqrt(),
-        columns => (width / columns as f32 * 0.8).min(400.0) * rows,
-    }
-}
-
-fn block(ui: &mut Ui, index: usize, block: &Block) -> Option<Content> {
-    match block {
-        Block::Heading(text) => ui.weak(text),
-        Block::Finding(text) => ui.strong(text),
-        Block::Paragraph(text) => ui.label(text),
-        Block::Code(text) => ui.monospace(text),
-        Block::Table(grid) => {
-            ScrollArea::horizontal()
-                .id_salt(index)
-                .show(ui, |ui| table::show(ui, grid));
-            let export = ui
-                .small_button("Export table")
-                .on_hover_text("Save it as CSV");
-            ui.add_space(4.0);
-            return export.clicked().then_some(Content::Table(index));
+    pub fn show_warnings(&self, ui: &mut Ui, fields: &[Field], asks: &mut Asks) {
+        let warnings = self.answer.report.warnings().iter();
+        let mut warnings =
+            Vec::from_iter(warnings.zip(self.shown.warnings()).map(|(own, shown)| {
+                (
+                    shown.text(),
+                    Remedy::of(own.text(), fields, &self.answer.words),
+                )
+            }));
+        // Those that one click mends come first.
+        warnings.sort_by_key(|(_, remedy)| remedy.as_ref().is_none_or(|it| it.values.is_empty()));
+        let mut show = |ui: &mut Ui, warnings: &[(&str, Option<Remedy>)]| {
+            for (text, remedy) in warnings {
+                let button = |ui: &mut Ui| remedy.clone().filter(|remedy| remedy.button(ui));
+                asks.remedy = style::warning_with(ui, text, button).or(asks.remedy.take());
+            }
+        };
+        let (first, rest) = warnings.split_at(match warnings.len() {
+            count if count <= MOST_WARNINGS + 1 => count,
+            _ => MOST_WARNINGS,
+        });
+        show(ui, first);
+        if !rest.is_empty() {
+            let header = CollapsingHeader::new(format!("{} more warnings", rest.len()));
+            header
+                .id_salt("warnings")
+                .show_unindented(ui, |ui| show(ui, rest));
         }
-    };
-    None
+    }
+
+    /// Every block but the `lead`.
+    fn show_numbers(&self, ui: &mut Ui, lead: Option<usize>, asks: &mut Asks) {
+        if !self.shown.figures().is_empty() {
+            ui.add_space(6.0);
+            ui.separator();
+            style::section(ui, "The numbers");
+        }
+        for (index, block) in self.shown.blocks().iter().enumerate() {
+            if Some(index) != lead && show_block(ui, index, block) {
+                asks.export = Some(Export::new(self.answer.clone(), Content::Table(index)));
+            }
+        }
+    }
+}
+
+/// Returns whether the user asks to export it.
+fn show_block(ui: &mut Ui, index: usize, block: &Block) -> bool {
+    if let Block::Table(grid) = block {
+        let area = ScrollArea::horizontal().id_salt(index);
+        area.show(ui, |ui| table::show(ui, grid));
+        let export = ui.small_button("Export table");
+        ui.add_space(6.0);
+        return export.on_hover_text("Save it as CSV").clicked();
+    }
+    ui.scope(|ui| {
+        ui.set_max_width(ui.available_width().min(TEXT_WIDTH));
+        match block {
+            Block::Heading(text) => drop(ui.weak(text)),
+            Block::Finding(text) => drop(ui.strong(text)),
+            Block::Paragraph(text) => drop(ui.label(text)),
+            Block::Code(text) => drop(ui.monospace(text)),
+            Block::Table(_) => {}
+        }
+    });
+    false
 }

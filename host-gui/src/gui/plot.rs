@@ -143,6 +143,17 @@ impl Plot {
         }
     }
 
+    /// The figure with the ranges that are on screen.
+    pub fn zoomed(&self, figure: &Figure) -> Figure {
+        let mut figure = figure.clone();
+        for (panel, pane) in figure.panels.iter_mut().zip(&self.panes) {
+            if let (Some(panel), Some(view)) = (panel, pane.as_ref().and_then(|pane| pane.zoom)) {
+                [panel.x.range, panel.y.range] = view.map(Some);
+            }
+        }
+        figure
+    }
+
     fn prepare(&mut self, figure: &Figure, pane: fn(&Panel) -> Pane) {
         if self.panes.len() != figure.panels.len() {
             let panels = figure.panels.iter();

@@ -1,13 +1,15 @@
 //! The place of one result: the work that makes it, its page, and whether that is up to date.
 
-use anyhow::Result;
+use anyhow::{Error, Result};
 use eframe::egui::{Context, Ui};
+use evstat_analysis::verdict::{Card, Tone};
+use evstat_catalog::setting::Field;
 
 use super::answer::Answer;
-use super::export::Export;
 use super::job::{Job, Watcher};
-use super::page::Page;
-use super::style;
+use super::page::{Asks, Page};
+use super::remedy::Remedy;
+use super::{cards, style};
 
 #[derive(Default)]
 pub struct Slot {
@@ -16,7 +18,9 @@ pub struct Slot {
     /// The command line of the latest run.
     asked: Option<Vec<String>>,
     /// Why that run gave no result.
-    fault: Option<String>,
+    fault: Option<Error>,
+    /// What that run has answered, until it has a page.
+    cards: Vec<Card>,
 }
 
 impl Slot {
@@ -28,13 +32,27 @@ impl Slot {
         work: impl FnOnce(Vec<String>, Watcher) -> Result<Answer> + Send + 'static,
     ) {
         (self.asked, self.fault) = (Some(words.clone()), None);
+        self.cards.clear();
         self.job = Some(Job::start(ctx, "Starting", move |watcher| {
             work(words, watcher)
         }));
     }
 
+    /// Stops work whose result is no longer wanted.
+    pub fn abandon(&mut self) {
+        if self.job.take().is_some() {
+            self.asked = None;
+            self.cards.clear();
+        }
+    }
+
     pub fn was_never_run(&self) -> bool {
         self.asked.is_none()
+    }
+
+    /// Whether the latest run was of this command line.
+    pub fn was_asked(&self, words: &[String]) -> bool {
+        self.asked.as_deref() == Some(words)
     }
 
     pub fn is_busy(&self) -> bool {
@@ -42,38 +60,72 @@ impl Slot {
     }
 
     pub fn poll(&mut self) {
-        match Job::finished(&mut self.job) {
-            Some(Ok(answer)) => self.page = Some(Page::new(answer)),
-            Some(Err(error)) => self.fault = Some(style::sentence(&error)),
+        let Some(watcher) = self.job.as_ref().map(Job::watcher) else {
+            return;
+        };
+        // The cards are read second, so that none which came before a fault is missed.
+        let result = Job::finished(&mut self.job);
+        self.cards = watcher.cards();
+        match result {
+            Some(Ok(answer)) => (self.page, self.cards) = (Some(Page::new(answer)), Vec::new()),
+            Some(Err(error)) => {
+                if self.cards.iter().all(|card| card.tone == Tone::Pending) {
+                    self.cards.clear();
+                }
+                self.page.take_if(|_| !self.cards.is_empty());
+                self.fault = Some(error);
+            }
             None => {}
         }
     }
 
-    /// `words` are the command line of the present settings. Returns whether to run it.
-    pub fn show(&mut self, ui: &mut Ui, words: &[String], export: &mut Option<Export>) -> bool {
+    /// Shows all but the page. `words` are the command line of the present settings. Returns
+    /// whether to run it.
+    pub fn show_state(
+        &mut self,
+        ui: &mut Ui,
+        words: &[String],
+        fields: &[Field],
+        asks: &mut Asks,
+    ) -> bool {
+        if self.job.is_none() && self.page.is_some() {
+            self.cards.clear();
+        }
+        asks.evidence = cards::show(ui, &self.cards, self.is_busy()).or(asks.evidence);
         Job::show(&mut self.job, ui);
-        let is_outdated = self
-            .page
-            .as_ref()
-            .is_some_and(|page| page.answer.words != words);
         let mut run = false;
-        if let Some(fault) = self
-            .fault
-            .as_ref()
-            .filter(|_| self.asked.as_deref() == Some(words))
-        {
-            style::fault(ui, fault);
+        if let Some(fault) = self.fault.as_ref().filter(|_| self.was_asked(words)) {
+            let remedy = Remedy::of(&format!("{fault:#}"), fields, words);
+            let button = |ui: &mut Ui| remedy.filter(|remedy| remedy.button(ui));
+            asks.remedy = style::fault_with(ui, &style::sentence(fault), button);
         } else if self.job.is_none() && self.page.is_none() {
             run = style::prompt(ui, "There is no result yet.", Some("Run now"));
         }
-        if is_outdated {
+        if self.is_outdated(words) && self.job.is_none() {
             let text = "Out of date: the settings have changed since this result.";
-            run = style::prompt(ui, text, self.job.is_none().then_some("Run again"));
+            run = style::prompt(ui, text, Some("Run again"));
         }
-        if let Some(page) = &mut self.page {
+        run
+    }
+
+    pub fn is_outdated(&self, words: &[String]) -> bool {
+        (self.page.as_ref()).is_some_and(|page| page.answer.words != words)
+    }
+
+    /// The same, with the page. A remedy may set the view's `fields`.
+    pub fn show(
+        &mut self,
+        ui: &mut Ui,
+        words: &[String],
+        fields: &[Field],
+        asks: &mut Asks,
+    ) -> bool {
+        let run = self.show_state(ui, words, fields, asks);
+        let opacity = if self.is_outdated(words) { 0.5 } else { 1.0 };
+        if let Some(page) = self.page.as_mut().filter(|_| self.cards.is_empty()) {
             ui.scope(|ui| {
-                ui.multiply_opacity(if is_outdated { 0.5 } else { 1.0 });
-                page.show(ui, export);
+                ui.multiply_opacity(opacity);
+                page.show(ui, fields, asks);
             });
         }
         run

@@ -6,13 +6,25 @@ use eframe::egui::{
     self, Button, Color32, Context, Frame, Response, RichText, TextStyle, ThemePreference, Ui, vec2,
 };
 
+use evstat_analysis::figure::Ink;
+
+use super::names;
 use super::settings::Theme;
+
+/// The height of a row of a list or a form.
+pub const ROW: f32 = 23.0;
 
 /// The longest cell or name that is shown whole.
 const SHOWN_CHARACTERS: usize = 48;
 
 /// Larger text with more contrast than egui's own, as findings are read and not glanced at.
 pub fn install(ctx: &Context) {
+    // egui's own font lacks many signs that figures and files use.
+    let mut fonts = egui::FontDefinitions::default();
+    let fallback = egui::FontData::from_static(evstat_render::sheet::font());
+    fonts.font_data.insert("fallback".into(), fallback.into());
+    (fonts.families.values_mut()).for_each(|family| family.push("fallback".into()));
+    ctx.set_fonts(fonts);
     ctx.all_styles_mut(|style| {
         for (kind, size) in [
             (TextStyle::Body, 14.0),
@@ -26,6 +38,8 @@ pub fn install(ctx: &Context) {
         }
         style.spacing.item_spacing = vec2(8.0, 5.0);
         style.spacing.button_padding = vec2(7.0, 3.0);
+        style.spacing.interact_size.y = 20.0;
+        style.spacing.combo_height = 320.0;
         style.spacing.scroll = egui::style::ScrollStyle::solid();
         style.spacing.scroll.foreground_color = true;
         style.spacing.scroll.bar_width = 5.0;
@@ -38,6 +52,10 @@ pub fn install(ctx: &Context) {
         visuals.widgets.noninteractive.fg_stroke.color = Color32::from_gray(text);
         visuals.widgets.inactive.fg_stroke.color = Color32::from_gray(text);
         visuals.widgets.inactive.bg_stroke = egui::Stroke::new(1.0, Color32::from_gray(edge));
+        visuals.hyperlink_color = match visuals.dark_mode {
+            true => Color32::from_rgb(110, 190, 245),
+            false => Color32::from_rgb(0, 98, 170),
+        };
         visuals.weak_text_color = Some(Color32::from_gray(weak));
     });
 }
@@ -53,7 +71,7 @@ pub fn set_theme(ctx: &Context, theme: Theme) {
 /// The text with the settings that it names as the window labels them.
 pub fn spell(text: &str) -> String {
     evstat_catalog::message::respell(text, &|remedy| {
-        let label = crate::command::FIELDS.get(remedy.setting)?.label;
+        let label = names::label(crate::command::FIELDS.get(remedy.setting)?);
         Some(match remedy.value {
             Some(value) => format!("\u{201c}{label}: {value}\u{201d}"),
             None => format!("\u{201c}{label}\u{201d}"),
@@ -97,18 +115,66 @@ pub fn section(ui: &mut Ui, title: &str) {
     ui.label(RichText::new(title).size(16.0).strong());
 }
 
+pub fn subheading(ui: &mut Ui, title: &str) {
+    ui.label(RichText::new(title.to_uppercase()).size(11.0).weak());
+}
+
+pub fn ink(ui: &Ui, ink: Ink) -> Color32 {
+    let [red, green, blue] = ink.rgb(ui.visuals().dark_mode);
+    Color32::from_rgb(red, green, blue)
+}
+
+pub fn text_width(ui: &Ui, text: &str) -> f32 {
+    let font = TextStyle::Body.resolve(ui.style());
+    let galley = ui
+        .painter()
+        .layout_no_wrap(text.into(), font, Color32::PLACEHOLDER);
+    galley.size().x
+}
+
 pub fn finding(ui: &mut Ui, text: &str) {
     tinted(ui, [0, 114, 178], |ui| {
-        ui.label(RichText::new(text).size(16.0).strong())
+        ui.label(RichText::new(text).size(15.0).strong())
     });
 }
 
 pub fn warning(ui: &mut Ui, text: &str) {
-    tinted(ui, [230, 159, 0], |ui| ui.label(format!("Warning: {text}")));
+    warning_with(ui, text, |_| ());
+}
+
+/// A warning with a button at its end.
+pub fn warning_with<T>(ui: &mut Ui, text: &str, button: impl FnOnce(&mut Ui) -> T) -> T {
+    let text = RichText::new(format!("Warning: {text}")).size(13.0);
+    tinted(ui, [230, 159, 0], |ui| beside(ui, text, button))
 }
 
 pub fn fault(ui: &mut Ui, text: &str) {
-    tinted(ui, [213, 60, 0], |ui| ui.strong(text));
+    tinted(ui, [213, 60, 0], |ui| {
+        ui.add(egui::Label::new(RichText::new(text).strong()).wrap())
+    });
+}
+
+pub fn fault_with<T>(ui: &mut Ui, text: &str, button: impl FnOnce(&mut Ui) -> T) -> T {
+    tinted(ui, [213, 60, 0], |ui| {
+        beside(ui, RichText::new(text).strong(), button)
+    })
+}
+
+fn beside<T>(ui: &mut Ui, text: RichText, button: impl FnOnce(&mut Ui) -> T) -> T {
+    let row = ui.allocate_ui_with_layout(
+        vec2(ui.available_width(), 0.0),
+        egui::Layout::right_to_left(egui::Align::Min),
+        |ui| {
+            let pressed = button(ui);
+            let has_button = ui.min_rect().height() > 0.0;
+            ui.vertical(|ui| {
+                ui.add_space(if has_button { 3.0 } else { 0.0 });
+                ui.label(text)
+            });
+            pressed
+        },
+    );
+    row.inner
 }
 
 /// A remark with a button. Returns whether that was pressed.

@@ -6,18 +6,26 @@ use std::sync::LazyLock;
 use anyhow::Result;
 use evstat_analysis::registry::{ANALYSES, Entry, Question};
 use evstat_analysis::{RunSettings, Tab};
-use evstat_catalog::Catalog;
 use evstat_catalog::setting::{Field, Settings as _};
+use evstat_catalog::{Catalog, Role};
 
 pub use evstat_analysis::View;
 
-use super::form::{self, Form};
+use super::form::{self, Form, Offer};
 
 /// The events themselves, on which every catalog opens.
 pub const EVENTS: View = View {
     key: "events",
     title: "Events",
     question: "See the events, and select them by hand",
+    place: 0,
+};
+
+/// The groups of a file, side by side.
+pub const SOURCES: View = View {
+    key: "sources",
+    title: "Sources",
+    question: "Compare the file's sources, or the groups of any column, and open one",
     place: 0,
 };
 
@@ -28,6 +36,20 @@ pub const MONITOR: View = View {
     question: "The streaming detector, here or on a device",
     place: u8::MAX,
 };
+
+/// The settings that a view keeps in sight, by its key. The others fold away.
+const COMMON: [(&str, &[&str]); 10] = [
+    ("analyze", &["against", "exposure"]),
+    ("test", &["against", "intervals"]),
+    ("ripley", &["against", "widths"]),
+    ("changes", &["against", "max_changes", "blocks"]),
+    ("period", &["against", "period", "periods"]),
+    ("waits", &["now"]),
+    ("fit", &["model", "history_from"]),
+    ("decluster", &["method", "windows"]),
+    ("scan", &["exposure", "radii", "frame"]),
+    ("sky", &["exposure", "frame"]),
+];
 
 /// Every tab, in the order of the views.
 pub static TASKS: LazyLock<Vec<Task>> = LazyLock::new(|| {
@@ -43,12 +65,22 @@ pub static TASKS: LazyLock<Vec<Task>> = LazyLock::new(|| {
     tasks
 });
 
-/// Every view, in order. A catalog opens on the first.
+/// Every view, in order.
 pub fn all() -> Vec<View> {
     let analyses = TASKS.iter().map(|task| task.tab.view);
-    let mut views = Vec::from_iter([EVENTS].into_iter().chain(analyses).chain([MONITOR]));
+    let mut views = Vec::from_iter(
+        [SOURCES, EVENTS]
+            .into_iter()
+            .chain(analyses)
+            .chain([MONITOR]),
+    );
     views.dedup();
     views
+}
+
+/// The first tab that runs a command.
+pub fn task_of_command(command: &str) -> Option<&'static Task> {
+    TASKS.iter().find(|task| task.entry.about.name == command)
 }
 
 /// The settings of each view, by its key.
@@ -67,6 +99,50 @@ pub fn forget_catalog(forms: &mut Forms) {
         fields
             .filter(|field| field.is_of_one_catalog)
             .for_each(|field| form.set(field.name, ""));
+    }
+}
+
+/// Those fields alone.
+pub fn of_catalog(forms: &Forms) -> Forms {
+    let own = |(view, form): (&String, &Form)| {
+        let mut fields = fields_of(view);
+        fields.retain(|field| field.is_of_one_catalog);
+        Some((view.clone(), form.only(&fields))).filter(|(_, form)| *form != Form::default())
+    };
+    forms.iter().filter_map(own).collect()
+}
+
+/// The exposure is a fact of the instrument, so every view takes the one given in this.
+pub fn share_exposure(forms: &mut Forms, from: View) {
+    static SHARERS: LazyLock<Vec<View>> = LazyLock::new(|| {
+        let has_exposure = |view: &View| fields_of(view.key).iter().any(|it| it.name == "exposure");
+        all().into_iter().filter(has_exposure).collect()
+    });
+    if SHARERS.contains(&from) {
+        (SHARERS.iter()).for_each(|&to| copy(forms, [from, to], &["exposure"]));
+    }
+}
+
+/// Has one view ask what another asked, so that its evidence is for that answer.
+pub fn carry_over(forms: &mut Forms, from: View, to: View) {
+    let (theirs, own) = (fields_of(from.key), fields_of(to.key));
+    // The model of the rate changes is a number, and that of a fit a name.
+    let is_shared = |field: &&Field| {
+        theirs
+            .iter()
+            .any(|it| (it.name, it.label) == (field.name, field.label))
+    };
+    let names = Vec::from_iter(own.iter().filter(is_shared).map(|field| field.name));
+    copy(forms, [from, to], &names);
+}
+
+fn copy(forms: &mut Forms, [from, to]: [View; 2], names: &[&str]) {
+    for name in names {
+        let text = forms
+            .get(from.key)
+            .map_or("", |form| form.get(name))
+            .to_owned();
+        forms.entry(to.key.into()).or_default().set(name, text);
     }
 }
 
@@ -123,6 +199,17 @@ impl Task {
             .iter()
             .filter(|field| question.bears_on(field, catalog));
         used.cloned().collect()
+    }
+
+    /// The same fields, as the view shows them.
+    pub fn offer(&self, catalog: &Catalog, form: &Form) -> Offer {
+        let mut fields = self.fields(catalog, form);
+        if catalog.values(Role::Magnitude).is_none() {
+            let against = fields.iter_mut().filter(|field| field.name == "against");
+            against.for_each(|field| field.suggestions = &["trend", "omori"]);
+        }
+        let common = COMMON.iter().find(|(key, _)| *key == self.tab.view.key);
+        Offer::new(fields, common.map_or(&[], |(_, names)| names))
     }
 
     pub fn request(&self, catalog: &Catalog, form: &Form) -> Result<Request> {

@@ -11,10 +11,14 @@ use evstat::internals::egui::{Key, Modifiers, OutputCommand};
 use evstat_tests::{assert_says, evstat};
 use serde_json::Value;
 
+mod answers;
 mod explore;
+mod figures;
 #[cfg(unix)]
 mod monitor;
 mod opening;
+mod returning;
+mod sources;
 mod views;
 
 /// Far more than any of these runs needs. It only keeps a fault from hanging the tests.
@@ -48,8 +52,21 @@ impl Window {
 
     /// Closes the window, and starts another on the same settings.
     fn restart(self) -> Self {
+        self.restart_after(|_| ())
+    }
+
+    /// The same, with a change to the file of the settings in between.
+    fn restart_after(self, change: impl FnOnce(&Path)) -> Self {
+        let path = self.path("settings.json");
         drop(self.harness);
-        Self::in_folder(self.folder)
+        change(&path);
+        let mut window = Self::in_folder(self.folder);
+        window.settle();
+        window
+    }
+
+    fn with_settings(stored: &[u8]) -> Self {
+        Self::new().restart_after(|path| std::fs::write(path, stored).unwrap())
     }
 
     fn path(&self, name: &str) -> PathBuf {
@@ -64,6 +81,12 @@ impl Window {
     fn open(&mut self, path: &Path) {
         self.click("Open");
         self.enter("Path", path.to_str().unwrap());
+    }
+
+    /// Opens a file on its Overview.
+    fn analyse(&mut self, path: &Path) {
+        self.open(path);
+        self.click("Overview");
     }
 
     /// Runs frames until all work has ended.
@@ -88,9 +111,32 @@ impl Window {
         found.unwrap_or_else(|| panic!("no {label:?} in:\n{}", self.text()))
     }
 
+    fn has(&self, label: &str) -> bool {
+        let mut widgets = self.harness.query_all_by_label(label);
+        widgets.any(|node| node.accesskit_node().role() != Role::Label)
+    }
+
+    /// Opens the parts of the side panel until this widget is in sight.
+    fn reveal(&mut self, label: &str) {
+        for part in ["More settings", "Cuts"] {
+            if !self.has(label) && self.has(part) && !self.labels().iter().any(|it| it == part) {
+                self.widget(part).click();
+                self.harness.run_steps(3);
+            }
+        }
+    }
+
+    /// Chooses an entry of a list.
+    #[track_caller]
+    fn choose(&mut self, list: &str, entry: &str) {
+        self.click(list);
+        self.click(entry);
+    }
+
     /// Clicks, without waiting for the work that this starts.
     #[track_caller]
     fn press(&mut self, label: &str) {
+        self.reveal(label);
         self.widget(label).click();
         self.harness.run_steps(3);
     }
@@ -170,7 +216,11 @@ impl Window {
         let arguments = self.copied_arguments();
         let mut arguments: Vec<_> = arguments.iter().map(String::as_str).collect();
         let line = arguments.join(" ");
-        let shown = self.text();
+        let mut shown = self.text();
+        if self.has("The verdict in full") {
+            self.click("The verdict in full");
+            shown = format!("{shown}\n{}", self.text());
+        }
         assert!(!shown.contains("Out of date"));
         let shown: Vec<_> = shown.split_whitespace().collect();
         let printed = evstat(&arguments);

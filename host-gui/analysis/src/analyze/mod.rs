@@ -125,18 +125,7 @@ impl Analysis for Settings {
         ],
         needs: Needs::TimesOrDirections,
         draws_figures: true,
-        tabs: &[Tab {
-            only: Some(&[
-                "against",
-                "exposure",
-                "method",
-                "history_from",
-                "max_changes",
-                "simulations",
-                "alpha",
-            ]),
-            ..Tab::of(VIEW)
-        }],
+        tabs: &[Tab::of(VIEW)],
     };
 
     fn check(&self) -> Result<()> {

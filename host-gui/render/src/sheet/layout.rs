@@ -11,14 +11,27 @@ const RIGHT: f64 = 20.0;
 /// Between panels.
 const GAP: f64 = 16.0;
 const TALLEST_MAP: f64 = 480.0;
+/// A panel with its labels needs this width.
+const NARROWEST: f64 = 240.0;
+const TITLE_HEIGHT: f64 = 28.0;
 
-pub fn figure(figure: &Figure) -> Drawing {
+/// With no `width`, it follows from the columns.
+pub fn figure(figure: &Figure, width: Option<f64>, has_title: bool) -> Drawing {
     let columns = figure.columns.max(1);
-    let width = match columns {
+    let fitting = width.map_or(columns, |width| ((width / NARROWEST) as usize).max(1));
+    if fitting < columns && !is_corner(figure) {
+        let mut stacked = figure.clone();
+        stacked.columns = fitting;
+        stacked.panels.retain(Option::is_some);
+        return self::figure(&stacked, width, has_title);
+    }
+    // A narrow figure is lower too.
+    let shrink = width.map_or(1.0, |width| (width / COLUMN).clamp(0.75, 1.0));
+    let width = width.unwrap_or(match columns {
         1 => COLUMN,
         3 if is_corner(figure) => COLUMN,
         _ => 1.5 * COLUMN,
-    };
+    });
     let rows = figure.panels.len().div_ceil(columns);
     // Margins follow from the ticks, and ticks from the size: a first guess settles both.
     let room = width - LEFT - RIGHT - GAP * (columns - 1) as f64;
@@ -31,8 +44,8 @@ pub fn figure(figure: &Figure) -> Drawing {
         let across = ((room - margins.iter().sum::<f64>()) / columns as f64).floor();
         let usual_height = match rows {
             _ if is_corner(figure) => across,
-            1 => 310.0,
-            _ => 200.0,
+            1 => (310.0 * shrink).floor(),
+            _ => (200.0 * shrink).floor(),
         };
         framed = (0..figure.panels.len())
             .map(|index| frame(figure, index, [across, usual_height]))
@@ -43,9 +56,12 @@ pub fn figure(figure: &Figure) -> Drawing {
     let indent = LEFT + margins[0];
     let title = Text::new(&figure.title, TITLE).within(width - indent - RIGHT);
     let legend = legend::draw(figure, width - indent - RIGHT);
-    let mut elements = title.at([indent, 20.0], "start");
-    elements += &moved([indent, 33.0], &legend.elements);
-    let mut top = 38.0 + legend.size[1];
+    let (mut elements, head) = match has_title {
+        true => (title.at([indent, 20.0], "start"), TITLE_HEIGHT),
+        false => (String::new(), 0.0),
+    };
+    elements += &moved([indent, head + 5.0], &legend.elements);
+    let mut top = head + 10.0 + legend.size[1];
     for row in framed.chunks(columns) {
         let mut bottom = top;
         for (column, panel) in placed(row) {

@@ -2,25 +2,26 @@
 
 use std::path::Path;
 
-use eframe::egui::{Button, Label, RichText, Ui};
+use eframe::egui::{Button, Ui};
 
 use crate::gui::answer::Answer;
-use crate::gui::export::Export;
-use crate::gui::form::Form;
-use crate::gui::opened::Opened;
-use crate::gui::page::Page;
+use crate::gui::form::{Form, Offer};
+use crate::gui::opened::{Choice, Opened};
+use crate::gui::page::{Asks, Page};
 use crate::gui::selection::Selector;
 use crate::gui::slot::Slot;
 use crate::gui::style;
 use crate::gui::views::{EVENTS, TASKS, Task, View};
 
 pub struct Desk {
-    selector: Selector,
+    pub selector: Selector,
     tasks: Vec<(&'static Task, Slot)>,
     /// The chosen task of a view that has several.
     tab: usize,
     /// A task to run as soon as the events are selected.
     due: Option<usize>,
+    /// The choice that the work under way is on.
+    choice: Choice,
 }
 
 impl Desk {
@@ -28,6 +29,7 @@ impl Desk {
     pub fn new(opened: Opened, folder: Option<&Path>) -> Self {
         let tasks = TASKS.iter().map(|task| (task, Slot::default()));
         Self {
+            choice: opened.choice.clone(),
             selector: Selector::new(opened, folder),
             tasks: tasks.collect(),
             tab: 0,
@@ -47,6 +49,10 @@ impl Desk {
 
     pub fn poll(&mut self) {
         self.selector.poll();
+        if self.choice != self.opened().choice {
+            self.choice = self.opened().choice.clone();
+            self.tasks.iter_mut().for_each(|(_, slot)| slot.abandon());
+        }
         self.tasks.iter_mut().for_each(|(_, slot)| slot.poll());
         let pages = self.tasks.iter().filter_map(|(_, slot)| slot.page.as_ref());
         self.selector.learn(pages.map(|page| &page.answer));
@@ -66,69 +72,78 @@ impl Desk {
             .or(self.tabs_of(view).next())
     }
 
-    /// Shows the catalog's name and filters. Returns whether the user asks for its columns.
-    pub fn show_catalog(&mut self, ui: &mut Ui, view: View) -> bool {
-        let name = style::file_name(&self.opened().catalog.name);
-        ui.add(Label::new(RichText::new(name).size(16.0).strong()).truncate());
-        if self.selector.show_fields(ui) {
-            self.due = self.task_of(view);
-        }
-        let columns = ui.button("Columns\u{2026}");
-        columns
-            .on_hover_text("See how each column was understood, and correct it")
-            .clicked()
+    /// Makes this the task that its view shows.
+    pub fn turn_to(&mut self, task: &Task) {
+        let mut tasks = self.tasks.iter();
+        self.tab = (tasks.position(|(own, _)| std::ptr::eq(*own, task))).unwrap_or(self.tab);
     }
 
-    pub fn show_settings(&mut self, ui: &mut Ui, view: View, form: &mut Form) {
-        let Some(index) = self.task_of(view) else {
-            return;
-        };
-        let (task, catalog) = (&self.tasks[index].0, self.selector.catalog(view));
-        if task.lack(catalog).is_some() {
-            return;
-        }
-        let fields = task.fields(catalog, form);
-        if !fields.is_empty() {
-            style::section(ui, "Settings");
-        }
-        let buttons = ui.horizontal(|ui| {
-            let run = style::action(ui, "Run", true);
-            let is_usual = fields.iter().all(|field| form.get(field.name).is_empty());
-            if !is_usual && ui.button("Usual settings").clicked() {
-                fields.iter().for_each(|field| form.set(field.name, ""));
-            }
-            run.on_hover_text("Analyse with these settings, as Enter in a field does")
-                .clicked()
-        });
-        if form.show(ui, task.tab.title, &fields).entered || buttons.inner {
-            self.due = Some(index);
-        }
+    /// What the catalog lacks for a view, if that rules out all its tabs.
+    pub fn lack(&self, view: View) -> Option<String> {
+        let lack = |index: usize| self.tasks[index].0.lack(self.selector.catalog(view));
+        let lacks: Option<Vec<_>> = self.tabs_of(view).map(lack).collect();
+        lacks?.into_iter().next()
     }
 
-    pub fn show(&mut self, ui: &mut Ui, view: View, form: &Form, export: &mut Option<Export>) {
+    /// The settings that a view has for this catalog.
+    pub fn offer(&self, view: View, form: &Form) -> Offer {
+        let catalog = self.selector.catalog(view);
+        let task = self.task_of(view).map(|index| self.tasks[index].0);
+        let task = task.filter(|task| task.lack(catalog).is_none());
+        task.map_or_else(Offer::default, |task| task.offer(catalog, form))
+    }
+
+    pub fn show(
+        &mut self,
+        ui: &mut Ui,
+        view: View,
+        form: &mut Form,
+        shows_settings: &mut bool,
+        asks: &mut Asks,
+    ) {
+        self.due
+            .take_if(|index| self.tasks[*index].0.tab.view != view);
         if view == EVENTS {
-            return self.selector.show_events(ui, export);
+            return self.selector.show_events(ui, &mut asks.export);
         }
         self.selector.show_cuts(ui);
-        self.show_tabs(ui, view, form);
+        self.show_tabs(ui, view);
         let Some(index) = self.task_of(view) else {
             return;
         };
         if let Some(lack) = self.tasks[index].0.lack(self.selector.catalog(view)) {
             style::finding(ui, &lack);
-            ui.label(
-                "If the file has them, name their columns with Columns\u{2026} in the side panel.",
-            );
+            ui.label("If the file has them under other headings, say which they are.");
+            asks.columns = ui.button("Choose the columns\u{2026}").clicked();
             self.due = None;
             return;
         }
+        let offer = self.offer(view, form);
+        let mut runs = false;
+        if !offer.all().is_empty() {
+            ui.horizontal_wrapped(|ui| {
+                runs = form.show_common(ui, &offer, shows_settings).entered;
+                let run = ui.button("Run");
+                runs |= run
+                    .on_hover_text("Analyse again, with these settings")
+                    .clicked();
+            });
+        }
+        ui.separator();
         let words = self.words(index, form);
         let slot = &mut self.tasks[index].1;
-        let is_first = slot.was_never_run() && self.selector.is_settled();
-        if is_first || slot.show(ui, &words, export) {
+        // A view follows its settings and the cuts, but not in the middle of a word.
+        let follows = !slot.was_asked(&words)
+            && self.selector.is_settled()
+            && (slot.was_never_run() || !ui.ctx().text_edit_focused());
+        if runs || follows {
             self.due = Some(index);
         }
         self.start_due(ui, form);
+        if self.tasks[index].1.show(ui, &words, &offer.all(), asks) {
+            self.due = Some(index);
+            ui.ctx().request_repaint();
+        }
     }
 
     fn words(&self, index: usize, form: &Form) -> Vec<String> {
@@ -137,23 +152,16 @@ impl Desk {
         task.words(self.selector.words(view), self.selector.catalog(view), form)
     }
 
-    /// A tab answers in one click, so it also renews an outdated result.
-    fn show_tabs(&mut self, ui: &mut Ui, view: View, form: &Form) {
+    fn show_tabs(&mut self, ui: &mut Ui, view: View) {
         let tabs: Vec<_> = self.tabs_of(view).collect();
         if tabs.len() < 2 {
             return;
         }
         let shown = self.task_of(view);
-        ui.horizontal(|ui| {
+        ui.horizontal_wrapped(|ui| {
             for index in tabs {
-                let (task, slot) = &self.tasks[index];
-                let tab = Button::new(task.tab.title).selected(shown == Some(index));
-                if ui.add(tab).clicked() {
-                    let is_current = slot
-                        .page
-                        .as_ref()
-                        .is_some_and(|page| page.answer.words == self.words(index, form));
-                    self.due = (!is_current && !slot.is_busy()).then_some(index);
+                let tab = Button::new(self.tasks[index].0.tab.title);
+                if ui.add(tab.selected(shown == Some(index))).clicked() {
                     self.tab = index;
                 }
             }
@@ -167,7 +175,7 @@ impl Desk {
             return;
         }
         self.due = None;
-        // A selection that failed shows its fault in the side panel.
+        // A selection that failed shows its own fault.
         if self.selector.is_settled() {
             let catalog = self.selector.catalog(self.tasks[index].0.tab.view).clone();
             let words = self.words(index, form);

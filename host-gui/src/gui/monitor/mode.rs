@@ -2,11 +2,11 @@
 
 use anyhow::Result;
 use evstat_catalog::Role;
-use evstat_catalog::setting::{Field, Settings as _};
+use evstat_catalog::setting::{Field, Kind, Settings as _};
 
 use crate::command::crosscheck::{self, Scope};
 use crate::command::{FIELDS, tune, watch};
-use crate::gui::form::{self, Form};
+use crate::gui::form::{self, Form, ON};
 use crate::gui::opened::Opened;
 use crate::gui::slot::Slot;
 
@@ -47,6 +47,16 @@ const ENDS: &[&str] = &["ends"];
 const COUNTS: &[&str] = &["counts", "counts_column"];
 const BATCH: &[&str] = &["no_batch", "exposure", "seed"];
 const DEVICE: &[&str] = &["test_source", "record", "baud", "timeout"];
+const HEADINGS: [(&str, &[&str]); 8] = [
+    ("Detector", DETECTOR),
+    ("Real sensors", SENSOR),
+    ("Channels", CHANNELS),
+    ("Expected rate", AGAINST),
+    ("Transients", ENDS),
+    ("Bins", COUNTS),
+    ("Batch methods", BATCH),
+    ("Device", DEVICE),
+];
 
 impl Mode {
     pub const ALL: [Self; 5] = [
@@ -85,11 +95,21 @@ impl Mode {
         }
     }
 
+    /// The settings that it keeps in sight.
+    pub fn common(self) -> &'static [&'static str] {
+        match self {
+            Self::Replay => &["false_alarm_every", "direction", "counts", "channels"],
+            Self::Tune => &["false_alarm_every", "direction", "counts"],
+            Self::Check | Self::Follow => &["test_source", "false_alarm_every", "direction"],
+            Self::Capture => &[],
+        }
+    }
+
     /// What to know of its settings.
     pub fn remark(self) -> Option<&'static str> {
         match self {
             Self::Follow => Some(
-                "With none, the device runs on as it is. Test events or a setting of the detector start it anew.",
+                "With no setting, the device runs on as it is. Test events or a setting of the detector start it anew.",
             ),
             Self::Capture => Some("A capture holds its own settings."),
             _ => None,
@@ -133,11 +153,41 @@ impl Tab {
             FIELDS.values().cloned().collect(),
         ]
         .concat();
+        let mut fields = form::pick(&known, &names.concat());
+        for field in &mut fields {
+            let heading = HEADINGS
+                .iter()
+                .find(|(_, names)| names.contains(&field.name));
+            field.heading = heading.map(|(heading, _)| *heading);
+            if field.name == "direction" {
+                field.choices = &[("both", ""), ("up", ""), ("down", "")];
+                // A device that is given none runs on as it is.
+                field.default = (mode != Mode::Follow).then(|| "both".into());
+            }
+        }
         Self {
             mode,
-            fields: form::pick(&known, &names.concat()),
+            fields,
             form: Form::default(),
             slot: Slot::default(),
+        }
+    }
+
+    /// Replaces its settings by those of a command line. Other flags are passed over.
+    pub fn take_flags<'a>(&mut self, mut words: impl Iterator<Item = &'a str>) {
+        self.form = Form::default();
+        while let Some(word) = words.next() {
+            let (flag, joined) = word
+                .split_once('=')
+                .map_or((word, None), |(a, b)| (a, Some(b)));
+            let is_named = |field: &&Field| flag.strip_prefix("--") == Some(&field.key());
+            if let Some(field) = self.fields.iter().find(is_named) {
+                let value = match field.kind {
+                    Kind::Switch => Some(ON),
+                    _ => joined.or_else(|| words.next()),
+                };
+                self.form.set(field.name, value.unwrap_or_default());
+            }
         }
     }
 

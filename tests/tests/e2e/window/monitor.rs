@@ -91,6 +91,13 @@ fn a_tuning_shows_the_settings_of_the_copied_command() {
     let printed = evstat(&arguments).json();
     let code = printed["tune"]["c"].as_str().unwrap();
     assert!(code.contains(".hold_off") && window.labels().iter().any(|label| label == code));
+
+    window.click("Replay with these settings");
+    let replayed = window.copied_arguments();
+    assert_eq!(replayed[0], "watch");
+    for flag in printed["tune"]["flags"].as_array().unwrap() {
+        assert!(replayed.iter().any(|word| flag == word), "{flag}");
+    }
 }
 
 #[test]
@@ -254,8 +261,6 @@ fn a_replay_takes_channels_and_the_settings_for_sensors_and_shows_ends() {
         window.write(label, text);
     }
     window.click("Ends");
-    // Without its channels the file was refused, so there is no result to renew.
-    window.click("Run now");
     window.assert_says(&[
         "raised 1 alarm",
         "rise in n0/soft and n1/soft",
@@ -294,8 +299,59 @@ fn a_replay_against_etas_shows_the_multiple_and_the_event() {
     let (path, fit) = (window.file("quakes.csv", catalog), window.file("fit", ETAS));
     window.open(&path);
     window.click("Monitor");
-    window.write("Against", fit.to_str().unwrap());
+    window.choose(
+        "Compare against",
+        "A table, a saved fit or a column\u{2026}",
+    );
+    window.write("File or column", fit.to_str().unwrap());
     window.click("Run again");
     window.assert_says(&["times the expected rate", "Over expected", "id e200."]);
     assert!(window.copied_arguments().contains(&"--against".into()));
+}
+
+#[test]
+fn a_replay_can_be_played_paused_and_scrubbed() {
+    let mut window = Window::new();
+    window.open(&window.file("burst.txt", crate::watch::lines(&crate::watch::burst())));
+    window.click("Monitor");
+    let status = |window: &Window| window.labels().into_iter().find(|it| it.starts_with("At "));
+    assert_eq!(status(&window), None);
+    window.press("Play");
+    let early = status(&window);
+    window.assert_says(&["no alarm so far"]);
+    window.click("Pause");
+    let paused = status(&window);
+    assert!(window.harness.try_run().is_ok());
+    assert!(paused != early && paused == status(&window));
+
+    window.click("Next alarm");
+    window.assert_says(&["1 of 2 alarms so far, the latest a rise"]);
+    let track = window.widget("Moment").rect();
+    let at = track.lerp_inside([0.95, 0.5]);
+    window.harness.hover_at(at);
+    window.harness.drag_at(at);
+    window.harness.drop_at(at);
+    window.settle();
+    window.assert_says(&["2 of 2 alarms so far, the latest a fall"]);
+    window.press("Play");
+    window.wait_until(|window| window.has("Play"));
+    assert_eq!(status(&window), None);
+}
+
+#[test]
+fn an_edit_while_connected_is_marked_until_the_device_is_connected_anew() {
+    let mut window = monitor("Follow a device");
+    window.file("dump", dump(|_| {}));
+    window.write("Timeout", "600s");
+    window.choose_program("cat dump; exec sleep 600");
+    window.press("Connect");
+    window.wait_until(|window| window.text().contains("raised 1 alarm"));
+    assert!(!window.text().contains("Not yet applied"));
+    window.write("Timeout", "500s");
+    window.assert_says(&["Not yet applied", "raised 1 alarm"]);
+    window.press("Reconnect");
+    window.wait_until(|window| window.text().contains("raised 1 alarm"));
+    assert!(!window.text().contains("Not yet applied"));
+    window.click("Stop");
+    assert!(window.copied_arguments().contains(&"500s".into()));
 }

@@ -7,7 +7,7 @@ use evstat::internals::egui::{DroppedFile, Theme};
 use super::*;
 
 /// Twelve rows, with times in the column `when` and a misleading one called `time`.
-fn table() -> String {
+pub fn table() -> String {
     let rows = (1..=12).map(|i| format!("{},{},it's $HOME\n", i % 5, 50_000 + i * i));
     format!("time,when,site\n{}", rows.collect::<String>())
 }
@@ -35,6 +35,7 @@ fn a_dropped_file_opens_and_its_columns_can_be_corrected() {
         .dropped_files
         .push(Arc::new(Dropped(path)));
     window.settle();
+    window.click("Overview");
     window.assert_says(&["12 events, 0.000 to 4.000"]);
 
     window.click("Columns\u{2026}");
@@ -68,6 +69,7 @@ fn an_ambiguous_file_opens_in_the_preview_which_settles_it() {
     window.enter("Order of dates", "dmy");
     window.assert_says(&["from 2020-02-01"]);
     window.click("Use these columns");
+    window.click("Overview");
     assert_eq!(window.assert_reproduced().1["catalog"]["events"], 4);
 }
 
@@ -80,6 +82,7 @@ fn a_file_with_a_broken_row_can_be_read_another_way() {
     window.click("Skip bad rows");
     window.assert_says(&["13 events", "left out 1 row"]);
     window.click("Use these columns");
+    window.click("Overview");
     assert_says(&window.assert_reproduced().0, &["--skip-bad-rows"]);
 }
 
@@ -100,7 +103,7 @@ fn a_bad_file_gives_a_message_and_leaves_the_open_catalog() {
 #[test]
 fn the_theme_the_settings_and_the_recent_files_persist() {
     let mut window = Window::new();
-    window.open(&window.file("events.csv", table()));
+    window.analyse(&window.file("events.csv", table()));
     window.enter("Start", "1");
     window.enter("Simulations", "500");
     window.click("Theme");
@@ -108,7 +111,9 @@ fn the_theme_the_settings_and_the_recent_files_persist() {
     let before = window.copied_arguments();
 
     let mut window = window.restart();
+    window.click("Open");
     window.click("events.csv");
+    window.click("Overview");
     assert_eq!(window.copied_arguments(), before);
     assert_says(&before.join(" "), &["--start 1 --simulations 500"]);
     assert_eq!(window.harness.ctx.theme(), Theme::Light);
@@ -117,10 +122,9 @@ fn the_theme_the_settings_and_the_recent_files_persist() {
 #[test]
 fn the_settings_of_the_first_release_are_read_whole() {
     let stored = std::fs::read(crate::stable::fixture("settings.json")).unwrap();
-    let window = Window::new();
-    window.file("settings.json", &stored);
-    let mut window = window.restart();
+    let mut window = Window::with_settings(&stored);
     window.click("events.csv");
+    window.click("Overview");
     assert_eq!(window.harness.ctx.theme(), Theme::Light);
     let flags = ["--start 1", "--simulations 500"];
     assert_says(&window.copied_arguments().join(" "), &flags);
@@ -136,15 +140,14 @@ fn the_settings_of_the_first_release_are_read_whole() {
 
 #[test]
 fn corrupt_settings_are_set_aside_and_the_window_starts() {
-    let window = Window::new();
-    window.file("settings.json", "{\"theme\": \"da");
-    let mut window = window.restart();
+    let mut window = Window::with_settings(b"{\"theme\": \"da");
     window.assert_says(&["damaged", "settings.damaged"]);
     assert_eq!(
         std::fs::read(window.path("settings.damaged")).unwrap(),
         b"{\"theme\": \"da"
     );
     window.click("Crab pulsar glitches");
+    window.click("Catalog");
     window.assert_says(&["23 events"]);
 }
 
@@ -173,7 +176,7 @@ fn a_file_opened_again_is_read_as_it_was_corrected() {
     window.enter("Order of dates", "dmy");
     window.click("Use these columns");
     let mut window = window.restart();
-    window.open(&path);
+    window.analyse(&path);
     assert_says(&window.copied_arguments().join(" "), &["--date-order dmy"]);
 }
 
@@ -184,6 +187,7 @@ fn a_column_that_cannot_be_read_can_be_left_out_in_the_preview() {
     window.click("mag");
     window.click("not used");
     window.click("Use these columns");
+    window.click("Overview");
     assert_says(&window.copied_arguments().join(" "), &["magnitude=none"]);
 }
 
@@ -194,17 +198,18 @@ fn a_stored_selection_that_misses_the_events_can_be_undone_in_the_preview() {
     window.enter("Start", "1");
     window.file("events.csv", "time\n-9\n-5\n-4\n");
     let mut window = window.restart();
-    window.click("events.csv");
     window.enter("Start", "-10");
     window.click("Use these columns");
+    window.click("Catalog");
     window.assert_says(&["3 events"]);
 }
 
 #[test]
 fn settings_that_cannot_be_read_are_not_replaced() {
-    let window = Window::new();
-    std::fs::create_dir(window.path("settings.json")).unwrap();
-    let mut window = window.restart();
+    let mut window = Window::new().restart_after(|path| {
+        std::fs::remove_file(path).unwrap();
+        std::fs::create_dir(path).unwrap();
+    });
     window.click("Theme");
     window.click("Light");
     window.assert_says(&["cannot be read"]);

@@ -4,7 +4,7 @@ use evstat_tests::{assert_close, number};
 
 use super::*;
 
-fn crab(view: &str) -> Window {
+pub fn crab(view: &str) -> Window {
     let mut window = Window::with_example("Crab pulsar glitches");
     window.click(view);
     window
@@ -12,7 +12,10 @@ fn crab(view: &str) -> Window {
 
 /// A few hundred simulated earthquakes.
 fn quakes() -> Window {
-    let mut window = Window::new();
+    with_quakes(Window::new())
+}
+
+pub fn with_quakes(mut window: Window) -> Window {
     let path = window.path("quakes.csv");
     let path = path.to_str().unwrap();
     evstat(&[
@@ -29,9 +32,9 @@ fn quakes() -> Window {
 }
 
 #[test]
-fn the_overview_needs_no_click_and_exports_its_report() {
+fn the_overview_exports_its_report() {
     let mut window = Window::with_example("Crab pulsar glitches");
-    window.assert_says(&["consistent with chance", "23 events"]);
+    window.assert_says(&["Steady?", "23 events"]);
     assert_eq!(window.assert_reproduced().0, "analyze --example crab");
     let page = window.export("Report, as one HTML file", "crab.html");
     assert_says(
@@ -47,7 +50,6 @@ fn a_changed_setting_outdates_the_result_until_it_is_run() {
     window.assert_says(&["0.2434"]);
     window.write("Intervals", "7");
     window.assert_says(&["Out of date", "23 intervals"]);
-    assert!(!window.copied_arguments().contains(&"--intervals".into()));
     window.click("Run again");
     let (line, json) = window.assert_reproduced();
     assert_eq!(line, "test --example crab --intervals 7");
@@ -119,41 +121,19 @@ fn rate_changes_show_the_papers_bayes_factor_and_follow_the_window() {
 }
 
 #[test]
-fn dragging_on_the_timeline_selects_a_window() {
-    let mut window = crab("Poisson tests");
-    let hint = window.harness.get_by_label_contains("Drag across").rect();
-    let at = |right: f32| hint.left_top() + [right, -65.0].into();
-    window.harness.hover_at(at(500.0));
-    window.harness.drag_at(at(500.0));
-    window.harness.hover_at(at(600.0));
-    window.harness.hover_at(at(900.0));
-    window.harness.drop_at(at(900.0));
-    window.settle();
-    window.click("Run again");
-    let catalog = &window.assert_reproduced().1["catalog"];
-    // The timeline is about 1,000 pixels for MJD 45028 to 58380.
-    assert_close(number(&catalog["start"]), 51_000.0, 1_000.0);
-    assert_close(number(&catalog["end"]), 56_000.0, 1_000.0);
-
-    window.click("Whole catalog");
-    window.click("Run");
-    assert_eq!(window.assert_reproduced().0, "test --example crab");
-}
-
-#[test]
 fn cancel_stops_a_run_and_keeps_the_result_before_it() {
     for (example, view, field) in [
         ("Crab pulsar glitches", "Overview", "Simulations"),
         ("Crab pulsar glitches", "Poisson tests", "Simulations"),
         ("Crab pulsar glitches", "Clustering", "Simulations"),
-        ("Simulated sky", "Sky", "Partitions"),
+        ("Simulated sky", "Sky clustering", "Partitions"),
     ] {
         let mut window = Window::with_example(example);
         window.click(view);
         let before = window.copied_arguments();
         window.write(
             field,
-            if view == "Sky" {
+            if view == "Sky clustering" {
                 "10000000"
             } else {
                 "1000000000"
@@ -172,9 +152,7 @@ fn cancel_stops_a_run_and_keeps_the_result_before_it() {
 fn declustering_tests_the_kept_events_in_one_click_and_compares_methods() {
     let mut window = quakes();
     window.click("Declustering");
-    window.click("Method");
-    window.click("gk-linked");
-    window.click("Run");
+    window.choose("Method", "Gardner-Knopoff (linked)");
     let kept = window.assert_reproduced().1["decluster"]["kept"].take();
     let file = window.export(&format!("CSV of {kept} events"), "kept.csv");
     assert_eq!(String::from_utf8(file).unwrap().lines().count() - 1, kept);
@@ -216,15 +194,16 @@ fn declustering_takes_a_history_and_a_completeness() {
 #[test]
 fn the_sky_takes_an_exposure_which_does_not_outlive_its_catalog() {
     let mut window = Window::with_example("Simulated sky");
-    window.click("Sky");
+    window.click("Sky clustering");
     window.write("Partitions", "20");
-    window.enter("Exposure", "-1,90");
+    window.choose("Exposure", "Another site, or a table\u{2026}");
+    window.enter("Latitude,zenith or file", "-1,90");
     let line = window.assert_reproduced().0;
     assert_eq!(line, "sky --example sky --exposure=-1,90 --partitions 20");
 
     window.click("Open");
     window.click("Simulated sky");
-    window.click("Sky");
+    window.click("Sky clustering");
     assert_eq!(
         window.copied_arguments().join(" "),
         "sky --example sky --partitions 20"
@@ -235,7 +214,7 @@ fn the_sky_takes_an_exposure_which_does_not_outlive_its_catalog() {
 fn a_view_that_does_not_apply_says_what_is_lacking() {
     let mut window = crab("Declustering");
     window.assert_says(&["needs latitudes, longitudes and magnitudes"]);
-    window.click("Sky");
+    window.click("Sky clustering");
     window.assert_says(&["needs directions on the sky"]);
     window.click("Catalog");
     assert_eq!(window.assert_reproduced().0, "info --example crab");
@@ -244,6 +223,7 @@ fn a_view_that_does_not_apply_says_what_is_lacking() {
 #[test]
 fn a_setting_explains_itself_on_hover() {
     let mut window = crab("Rate changes");
+    window.click("More settings");
     window.widget("Prior shape").hover();
     window.harness.run_steps(8);
     window.assert_says(&["gamma prior"]);
@@ -258,6 +238,7 @@ fn each_view_has_settings_of_its_own_which_outlast_the_window() {
     window.enter("Simulations", "400");
 
     let mut window = window.restart();
+    window.click("Open");
     window.click("Crab pulsar glitches");
     for (view, line) in [
         ("Overview", "analyze --example crab --simulations 300"),
@@ -288,7 +269,7 @@ fn a_region_and_an_energy_band_select_as_their_flags_do() {
     let mut window = Window::new();
     let row = |i: u32| format!("{},{},179,{}\n", i * i % 101, i % 2 * 40, 100 * (i % 5));
     let rows = String::from_iter((0..40).map(row));
-    window.open(&window.file("hits.csv", format!("time,lat,lon,energy (keV)\n{rows}")));
+    window.analyse(&window.file("hits.csv", format!("time,lat,lon,energy (keV)\n{rows}")));
     window.click("More cuts");
     window.enter("Box", "-10,10,170,-170");
     window.assert_says(&["20 of 40 rows"]);
@@ -298,4 +279,40 @@ fn a_region_and_an_energy_band_select_as_their_flags_do() {
     assert_says(&line, &["--max-energy 0.2MeV", "--region=-10,10,170,-170"]);
     window.enter("Circle", "50,0,10");
     window.assert_says(&["holds none of the 12 events"]);
+}
+
+#[test]
+fn every_view_is_within_reach_on_a_small_screen() {
+    let mut window = Window::with_example("Crab pulsar glitches");
+    window.harness.set_size([1280.0, 720.0].into());
+    window.settle();
+    let tabs = evstat_analysis::registry::ANALYSES
+        .iter()
+        .flat_map(|it| it.about.tabs);
+    for title in tabs.map(|tab| tab.view.title).chain(["Monitor", "Theme"]) {
+        let corner = window.widget(title).rect().max;
+        assert!(corner.x <= 1280.0 && corner.y <= 720.0, "{title}");
+    }
+    for (view, command) in [("Periods", "period"), ("Waits", "waits")] {
+        window.click(view);
+        let plot = window.harness.query_all_by_label_contains("Plot of").next();
+        assert!(plot.unwrap().rect().bottom() < 720.0, "{view}");
+        assert_eq!(window.copied_arguments()[0], command);
+    }
+}
+
+#[test]
+fn the_rate_to_compare_against_is_a_choice_and_the_view_follows_it() {
+    let mut window = crab("Poisson tests");
+    assert!(!window.has("Simulations"));
+    window.click("Compare against");
+    let etas = window.widget("Aftershocks of every event (ETAS)");
+    assert!(etas.accesskit_node().is_disabled());
+    window.click("A smooth trend");
+    assert_eq!(
+        window.assert_reproduced().0,
+        "test --example crab --against trend"
+    );
+    window.choose("Compare against", "A steady rate");
+    assert_eq!(window.copied_arguments().join(" "), "test --example crab");
 }
