@@ -9,10 +9,15 @@ import sys
 
 import pandas as pd
 
-METHODS = (
-    "gk-linked gk-biggest gk-mainshock gk-largest-first reasenberg detest "
-    "nearest-neighbour"
-).split()
+METHODS = [
+    "gk-linked",
+    "gk-biggest",
+    "gk-mainshock",
+    "gk-largest-first",
+    "reasenberg",
+    "detest",
+    "nearest-neighbour",
+]
 # Both last 30 years. The second has ten times the events, as a lower magnitude gives.
 CATALOGS = {
     "sparse": "--rate 0.08 --min-mag 4",

@@ -7,7 +7,7 @@ Each command of evstat is a function of the same name, with its flags as keyword
 """
 
 from ._catalog import Catalog as Catalog
-from ._commands import *  # noqa: F403
+from ._commands import *
 from ._detector import Detector as Detector
 from ._errors import DataError as DataError
 from ._errors import Error as Error

@@ -146,8 +146,9 @@ def catalog_of(source: Any, example: str | None, keywords: Keywords) -> Catalog:
         return Catalog("example", example, keywords)
     is_list = isinstance(source, list | tuple) and len(source) > 0
     paths = source if is_list else [source]
-    if all(isinstance(path, str | os.PathLike) for path in paths):
-        # A list of texts is dates, unless the first names a file.
-        if not is_list or not isinstance(paths[0], str) or os.path.exists(paths[0]):
-            return Catalog("files", [os.fspath(path) for path in paths], keywords)
+    are_paths = all(isinstance(path, str | os.PathLike) for path in paths)
+    # A list of texts is dates, unless the first names a file.
+    are_dates = is_list and isinstance(paths[0], str) and not os.path.exists(paths[0])
+    if are_paths and not are_dates:
+        return Catalog("files", [os.fspath(path) for path in paths], keywords)
     return Catalog("columns", columns_of(source), keywords)

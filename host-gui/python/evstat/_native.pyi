@@ -1,15 +1,15 @@
 from collections.abc import Callable
 from os import PathLike
-from typing import Any, final
+from typing import Any, TypeAlias, final
 
 import numpy as np
 from numpy.typing import NDArray
 
 __all__ = ["VERSION", "Answer", "Detector", "Events", "ask", "schema", "simulate"]
 
-_Keywords = list[tuple[str, str]]
-_Alarms = list[tuple[int, int, bool, float, float, float]]
-_Ticks = NDArray[np.uint64]
+_Keywords: TypeAlias = list[tuple[str, str]]
+_Alarms: TypeAlias = list[tuple[int, int, bool, float, float, float]]
+_Ticks: TypeAlias = NDArray[np.uint64]
 
 VERSION: str
 
