@@ -5,6 +5,7 @@ mod answer;
 mod app;
 mod browse;
 mod cards;
+mod explore;
 mod export;
 mod form;
 mod import;

@@ -1,4 +1,4 @@
-"""The time to build a frame of the window, beside egui_plot given every event."""
+"""The window's time to open and to build a frame, beside egui_plot given every dot."""
 
 import json
 import os
@@ -13,15 +13,23 @@ from numpy.typing import NDArray
 CATALOG = "earthquakes/scedc_1932_2010_m20.txt.gz"
 TIMES = 284_600
 LIMIT_MS = 16
+OPENING_LIMIT_MS = 300
+MILLION = 1_000_000
 
 
 def frames(name: str, path: Path, dots: NDArray[np.float64], views: list[str]) -> None:
     """Print each view's median frame where it is slowest, at rest and while panning."""
     timed = kernel("window", path, *views, stdin=json.dumps(dots.tolist()))
     print(f"{name}, at 1920 x 1080")
-    for state, baseline in timed.pop("unthinned").items():
+    opening = 1e3 * timed["opening"]
+    limit_row("from the read to the events on screen", opening, OPENING_LIMIT_MS, "ms")
+    for gesture, taken in timed["events"].items():
+        limit_row(f"Events: {gesture}", 1e3 * taken["frame"], LIMIT_MS, "ms")
+        if "cut" in taken:
+            print(f"{'    from the release to the exact cut':<47} {1e3 * taken['cut']:8.1f} ms")
+    for state, baseline in timed["unthinned"].items():
         print(f"{'the dots alone, unthinned, ' + state:<47} {1e3 * baseline:8.1f} ms")
-        for view, seconds in timed.items():
+        for view, seconds in timed.get("views", {}).items():
             label = f"{view}, {state} ({baseline / seconds[state]:.1f}x)"
             limit_row(label, 1e3 * seconds[state], LIMIT_MS, "ms")
 
@@ -42,6 +50,16 @@ def simulated(folder: Path) -> None:
     frames(f"{len(times):,} simulated times", path, dots, views)
 
 
+def million(folder: Path) -> None:
+    """Simulated earthquakes with aftershocks."""
+    path = folder / "quakes.csv"
+    evstat("simulate", "etas", "--rate", 160, "--min-mag", 2, "--end", 3650, "-o", path)
+    table = pd.read_csv(path, comment="#").iloc[:MILLION, :5]
+    table.to_csv(path, index=False)
+    dots = table.iloc[:, [2, 1]].to_numpy()
+    frames(f"{len(table):,} simulated earthquakes", path, dots, [])
+
+
 def earthquakes(path: Path) -> None:
     """The Southern California catalog from magnitude 2."""
     table = pd.read_csv(path, sep=r"\s+", comment="#", header=None)
@@ -52,8 +70,9 @@ def earthquakes(path: Path) -> None:
 
 
 def main() -> None:
-    """Run the simulated case, and the real one if its data are at hand."""
+    """Run the simulated cases, and the real one if its data are at hand."""
     with tempfile.TemporaryDirectory() as folder:
+        million(Path(folder))
         simulated(Path(folder))
         if data := os.environ.get("EVSTAT_DATA"):
             earthquakes(Path(data) / CATALOG)

@@ -1,6 +1,7 @@
 //! Figures, each described once. The exporters and the window both draw these descriptions.
 
 mod captions;
+pub mod coast;
 pub mod distribution;
 pub mod quakes;
 mod range;

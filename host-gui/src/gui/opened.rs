@@ -12,8 +12,6 @@ use super::form::{Form, ON};
 use crate::command::flags;
 use crate::command::input::{Input, InputFlags};
 use evstat_analysis::directions::has_directions;
-use evstat_analysis::figure::{self, Figure};
-use evstat_analysis::timeline::Timeline;
 use evstat_catalog::message::Usage;
 use evstat_catalog::setting::{Field, Kind, Settings as _};
 use evstat_catalog::{Catalog, Role, Source, Table};
@@ -98,8 +96,6 @@ pub struct Rows {
 pub struct Opened {
     pub choice: Choice,
     pub catalog: Arc<Catalog>,
-    /// The events inside and outside the window.
-    pub timeline: Option<Arc<Figure>>,
 }
 
 impl Rows {
@@ -120,20 +116,9 @@ impl Rows {
         if let Some(pulsars) = catalog.pooled_pulsars() {
             bail!("it holds {pulsars}. Choose one with `where pulsar=NAME`");
         }
-        let is_cut = selection.start.is_some() || selection.end.is_some();
-        let mut uncut = selection.clone();
-        (uncut.start, uncut.end) = (None, None);
-        let whole = is_cut
-            .then(|| catalog.reselect(options, &uncut).ok())
-            .flatten();
-        let whole = whole.as_ref().unwrap_or(&catalog);
-        let timeline = Timeline::new(whole)
-            .ok()
-            .map(|times| figure::time::events(whole, &times).into());
         Ok(Opened {
             choice,
             catalog: catalog.into(),
-            timeline,
         })
     }
 }

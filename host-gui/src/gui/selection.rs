@@ -1,25 +1,33 @@
-//! Which events of the open catalog are analysed: the side panel's filters, and the timeline.
+//! Which events of the open catalog are analysed, as the fields and the Events view choose them.
+
+mod chips;
+mod events;
+mod found;
+mod kept;
+mod row;
+mod selected;
+mod store;
 
 use std::path::Path;
 use std::sync::Arc;
 
-use eframe::egui::{CollapsingHeader, Context, Ui, vec2};
+use eframe::egui::{CollapsingHeader, Context, Ui};
 
 use super::answer::Answer;
-use super::export::Export;
+use super::explore::Explorer;
 use super::form;
 use super::job::Job;
 use super::opened::{CATALOG_FIELDS, Choice, Opened};
-use super::plot::Plot;
 use super::style;
 use super::views::View;
 use evstat_analysis::directions::has_directions;
-use evstat_catalog::clock::Clock;
 use evstat_catalog::digits::{counted, grouped};
 use evstat_catalog::setting::Field;
-use evstat_catalog::{Catalog, Role};
-
-const TIMELINE_HEIGHT: f32 = 104.0;
+use evstat_catalog::{Catalog, Error, Role};
+use found::Found;
+use kept::Declustered;
+use selected::{Order, Selected};
+use store::Store;
 
 /// Whether a catalog has what a setting acts on.
 type Applies = fn(&Catalog) -> bool;
@@ -63,13 +71,27 @@ pub struct Selector {
     tried: Choice,
     fields: Vec<Field>,
     folded: Vec<Field>,
-    job: Option<Job<Opened>>,
+    /// The choices that Undo and Redo go to, the next last.
+    undone: [Vec<Choice>; 2],
+    job: Option<Job<Selected>>,
+    /// Whether `tried` has yet to be selected.
+    is_stale: bool,
     fault: Option<String>,
-    plot: Plot,
+    /// The last pass of the window that showed the row of cuts.
+    row_shown_in: u64,
+    selected: Option<Arc<Selected>>,
+    declustered: Option<Arc<Declustered>>,
+    wants_kept: bool,
+    found: Found,
+    explorer: Explorer,
+    store: Store,
+    /// The command that the Events view last copied.
+    copied: String,
 }
 
 impl Selector {
-    pub fn new(opened: Opened, _folder: Option<&Path>) -> Self {
+    /// `folder` is that of the settings.
+    pub fn new(opened: Opened, folder: Option<&Path>) -> Self {
         let (folded, names): (Vec<_>, Vec<_>) = CUTS
             .into_iter()
             .filter(|(_, applies)| applies(&opened.catalog))
@@ -83,7 +105,16 @@ impl Selector {
             folded: form::pick(&CATALOG_FIELDS, &folded),
             job: None,
             fault: None,
-            plot: Plot::default(),
+            undone: Default::default(),
+            is_stale: true,
+            row_shown_in: 0,
+            selected: None,
+            declustered: None,
+            wants_kept: false,
+            found: Found::default(),
+            explorer: Explorer::default(),
+            store: Store::new(folder),
+            copied: String::new(),
             opened,
         }
     }
@@ -94,13 +125,33 @@ impl Selector {
     }
 
     pub fn is_busy(&self) -> bool {
-        self.job.is_some()
+        self.job.is_some() || self.explorer.is_busy()
     }
 
     pub fn poll(&mut self) {
+        self.explorer.poll();
         match Job::finished(&mut self.job) {
-            Some(Ok(opened)) => (self.opened, self.plot) = (opened, Plot::default()),
-            Some(Err(error)) => self.fault = Some(style::sentence(&error)),
+            Some(Ok(selected)) => {
+                if !self
+                    .selected
+                    .as_ref()
+                    .is_some_and(|it| Arc::ptr_eq(&it.scene, &selected.scene))
+                {
+                    self.explorer = Explorer::default();
+                }
+                self.wants_kept = selected.kept.is_some();
+                (self.opened, self.selected) = (selected.opened.clone(), Some(selected.into()));
+            }
+            Some(Err(error)) => {
+                let lead = match Error::gather(&error, "").code() {
+                    "empty_selection" => {
+                        "These cuts leave no events, so the views stay as they were. Undo takes the last one back.\n"
+                    }
+                    _ => "",
+                };
+                self.fault = Some(format!("{lead}{}", style::sentence(&error)));
+                self.wants_kept = self.kept().is_some();
+            }
             None => {}
         }
     }
@@ -108,9 +159,34 @@ impl Selector {
     /// Selects the events that the fields describe.
     pub fn apply(&mut self, ctx: &Context) {
         if self.draft != self.tried {
-            let (rows, choice) = (self.opened.rows(), self.draft.clone());
-            (self.tried, self.fault) = (choice.clone(), None);
-            self.job = Some(Job::start(ctx, "Selecting", move |_| rows.open(choice)));
+            self.undone[0].push(std::mem::replace(&mut self.tried, self.draft.clone()));
+            self.undone[1].clear();
+            self.is_stale = true;
+        }
+        self.refresh(ctx);
+    }
+
+    /// Goes back (0) or forward (1) among the selections.
+    fn step(&mut self, ctx: &Context, way: usize) {
+        if let Some(choice) = self.undone[way].pop() {
+            self.undone[1 - way].push(std::mem::replace(&mut self.tried, choice.clone()));
+            (self.draft, self.is_stale) = (choice, true);
+            self.refresh(ctx);
+        }
+    }
+
+    fn refresh(&mut self, ctx: &Context) {
+        if std::mem::take(&mut self.is_stale) {
+            let order = Order {
+                choice: self.tried.clone(),
+                opened: self.opened.clone(),
+                earlier: self.selected.clone(),
+                declustered: self.declustered.clone(),
+                wants_kept: self.wants_kept,
+                store: self.store.clone(),
+            };
+            self.fault = None;
+            self.job = Some(Job::start(ctx, "Selecting", move |_| order.select()));
         }
     }
 
@@ -139,59 +215,50 @@ impl Selector {
         if edit.done {
             self.apply(ui.ctx());
         }
-        if let Some(fault) = &self.fault {
+        let has_row = ui.ctx().cumulative_pass_nr() <= self.row_shown_in + 1;
+        if let Some(fault) = self.fault.as_ref().filter(|_| !has_row) {
             style::fault(ui, fault);
         }
         edit.entered
     }
 
+    /// The kept events, if they are the ones in use.
+    fn kept(&self) -> Option<&Opened> {
+        self.selected.as_ref()?.kept.as_ref()
+    }
+
+    /// Declustering itself always starts from all the selected events.
+    fn kept_for(&self, view: View) -> Option<&Opened> {
+        self.kept()
+            .filter(|_| view != evstat_analysis::quakes::VIEW)
+    }
+
     /// The events that a view analyses.
-    pub fn catalog(&self, _: View) -> &Arc<Catalog> {
-        &self.opened.catalog
+    pub fn catalog(&self, view: View) -> &Arc<Catalog> {
+        &self.kept_for(view).unwrap_or(&self.opened).catalog
     }
 
     /// The words that choose those events on a command line.
-    pub fn words(&self, _: View) -> Vec<String> {
-        self.draft.words()
+    pub fn words(&self, view: View) -> Vec<String> {
+        let kept = self.kept_for(view).filter(|_| self.is_settled());
+        kept.map_or(&self.draft, |kept| &kept.choice).words()
     }
 
     /// Takes note of the finished analyses.
-    pub fn learn<'a>(&mut self, _: impl Iterator<Item = &'a Arc<Answer>>) {}
-
-    /// The Events view.
-    pub fn show_events(&mut self, ui: &mut Ui, _: &mut Option<Export>) {
-        self.show_cuts(ui);
-    }
-
-    /// The row above every other view.
-    pub fn show_cuts(&mut self, ui: &mut Ui) {
-        let Some(figure) = self.opened.timeline.clone() else {
-            return;
-        };
-        let flags = &self.opened.choice.flags;
-        let is_cut = !flags.get("start").is_empty() || !flags.get("end").is_empty();
-        let window = self
-            .opened
-            .catalog
-            .span()
-            .filter(|_| is_cut)
-            .map(Into::into);
-        let mut ends = None;
-        let size = vec2(ui.available_width(), TIMELINE_HEIGHT);
-        if let Some([start, end]) = self.plot.select(ui, &figure, size, window) {
-            let clock = Clock::new(self.opened.catalog.clock.unit, end - start);
-            ends = Some([start, end].map(|time| clock.setting(time)));
-        }
-        ui.horizontal(|ui| {
-            ui.small("Drag across the timeline to choose a window.");
-            if is_cut && ui.small_button("Whole catalog").clicked() {
-                ends = Some(Default::default());
-            }
-        });
-        if let Some([start, end]) = ends {
-            self.draft.flags.set("start", start);
-            self.draft.flags.set("end", end);
-            self.apply(ui.ctx());
+    pub fn learn<'a>(&mut self, answers: impl Iterator<Item = &'a Arc<Answer>>) {
+        let answers = Vec::from_iter(answers);
+        self.found.learn(&answers);
+        let mut latest = answers
+            .into_iter()
+            .filter(|it| it.words.first().is_some_and(|word| word == "decluster"));
+        if let Some(answer) = latest.next()
+            && !self
+                .declustered
+                .as_ref()
+                .is_some_and(|known| Arc::ptr_eq(&known.answer, answer))
+        {
+            (self.declustered, self.is_stale) =
+                (Some(Declustered::new(answer.clone()).into()), true);
         }
     }
 }

@@ -1,4 +1,4 @@
-//! Times the building and tessellation of frames: `window FILE VIEW...`.
+//! Times the opening of a catalog, and the building and tessellation of frames: `window FILE VIEW...`.
 //!
 //! Standard input holds the events as JSON pairs of x and y, for egui_plot to draw unthinned.
 
@@ -26,24 +26,74 @@ pub fn run(args: &[String]) -> Value {
     let mut window = builder.build_ui_state(|ui, app: &mut App| app.show(ui), App::new(None));
     click(&mut window, Role::TextInput, "Path");
     window.event(Event::Text(file.clone()));
-    window.key_press(Key::Enter);
-    window.run_steps(3);
-    while window.query_by_label("Timeline").is_none() {
-        assert!(window.state().is_busy(), "{file} did not open");
-        window.step();
-    }
-    // The overview starts by itself and takes long. Its figures are those of the other views.
-    window.run_steps(2);
-    if let Some(cancel) = window.query_by_label("Cancel") {
-        cancel.click();
-    }
-    settle(&mut window);
-    let mut timed = json!({"unthinned": unthinned(points)});
+    let mut timed = json!({"unthinned": unthinned(points), "opening": opening(&mut window)});
+    timed["events"] = gestures(&mut window);
     for view in views {
         click(&mut window, Role::Button, view);
-        timed[view] = page(&mut window);
+        timed["views"][view] = page(&mut window);
     }
     timed
+}
+
+/// The seconds from the frame that has the catalog to the first that has every plot of it.
+fn opening(window: &mut Harness<App>) -> f64 {
+    window.key_press(Key::Enter);
+    window.run_steps(2);
+    let mut start = Instant::now();
+    while window.query_by_label("Export events").is_none() {
+        assert!(window.state().is_busy(), "the file did not open");
+        std::thread::sleep(Duration::from_millis(5));
+        start = Instant::now();
+        window.step();
+    }
+    while window.state().is_busy() || window.query_by_label("Timeline").is_none() {
+        std::thread::sleep(Duration::from_millis(5));
+        window.step();
+    }
+    start.elapsed().as_secs_f64()
+}
+
+/// The frames of the Events view under each gesture, and how long its cut then takes.
+fn gestures(window: &mut Harness<App>) -> Value {
+    let mut timed = json!({"at rest": {"frame": median_frame(window, |_| None)}});
+    for plot in ["Map", "Timeline", "Magnitude histogram"] {
+        let Some(frame) = window.query_by_label(plot).map(|node| node.rect()) else {
+            continue;
+        };
+        let [from, to] = [0.1, 0.9].map(|share| frame.lerp_inside(Vec2::splat(share)));
+        let seconds = drag(window, PointerButton::Primary, from, to);
+        let start = Instant::now();
+        settle(window);
+        timed[format!("{plot}, selecting")] =
+            json!({"frame": seconds, "cut": start.elapsed().as_secs_f64()});
+        click(window, Role::Button, "Undo");
+        if plot != "Magnitude histogram" {
+            let centre = frame.center();
+            window.hover_at(centre);
+            window.event(wheel(40.0));
+            settle(window);
+            timed[format!("{plot}, panning")] =
+                json!({"frame": drag(window, PointerButton::Secondary, centre, centre)});
+        }
+    }
+    let row = window
+        .get_all_by_role(Role::Row)
+        .next()
+        .expect("a table")
+        .rect();
+    window.hover_at(row.left_center() + vec2(20.0, 0.0));
+    timed["Table, scrolling"] = json!({"frame": median_frame(window, |_| Some(wheel(-500.0)))});
+    timed
+}
+
+fn wheel(turn: f32) -> Event {
+    Event::MouseWheel {
+        unit: MouseWheelUnit::Point,
+        delta: vec2(0.0, turn),
+        phase: TouchPhase::Move,
+        source: MouseWheelSource::Wheel,
+        modifiers: Modifiers::NONE,
+    }
 }
 
 fn click(window: &mut Harness<App>, role: Role, label: &str) {
@@ -55,7 +105,7 @@ fn click(window: &mut Harness<App>, role: Role, label: &str) {
 fn settle(window: &mut Harness<App>) {
     window.run_steps(3);
     while window.state().is_busy() {
-        std::thread::sleep(Duration::from_millis(100));
+        std::thread::sleep(Duration::from_millis(10));
         window.step();
     }
     window.run_steps(3);
@@ -65,7 +115,7 @@ fn settle(window: &mut Harness<App>) {
 fn page(window: &mut Harness<App>) -> Value {
     let (mut rest, mut panning, mut before) = (0f64, 0f64, Vec::new());
     for _ in 0..HALF_SCREENS {
-        let top = window.get_by_label("Timeline").rect().bottom() + 40.0;
+        let top = window.get_by_label("Undo").rect().bottom() + 40.0;
         let plots = window.query_all_by_label_contains("Plot of");
         let centres = plots.map(|plot| plot.rect().center());
         let centres: Vec<_> = centres
@@ -80,13 +130,7 @@ fn page(window: &mut Harness<App>) -> Value {
         }
         before = centres;
         window.hover_at(Rect::from_min_size(Pos2::ZERO, SCREEN).center());
-        window.event(Event::MouseWheel {
-            unit: MouseWheelUnit::Point,
-            delta: vec2(0.0, -SCREEN.y / 2.0),
-            phase: TouchPhase::Move,
-            source: MouseWheelSource::Wheel,
-            modifiers: Modifiers::NONE,
-        });
+        window.event(wheel(-SCREEN.y / 2.0));
         window.run_steps(5);
     }
     assert!(panning > 0.0, "the view has no plot");
@@ -105,23 +149,28 @@ fn unthinned(points: Vec<[f64; 2]>) -> Value {
 }
 
 fn pan<State>(harness: &mut Harness<State>, from: Pos2) -> f64 {
-    let press = |pressed| Event::PointerButton {
-        pos: from,
-        button: PointerButton::Primary,
+    drag(harness, PointerButton::Primary, from, from)
+}
+
+/// The median frame of a drag that shakes about `to`.
+fn drag<State>(harness: &mut Harness<State>, button: PointerButton, from: Pos2, to: Pos2) -> f64 {
+    let press = |pos, pressed| Event::PointerButton {
+        pos,
+        button,
         pressed,
         modifiers: Modifiers::NONE,
     };
     harness.hover_at(from);
-    harness.event(press(true));
+    harness.event(press(from, true));
     harness.step();
     // To and fro, so that nearly all events stay in view.
     let seconds = median_frame(harness, |frame| {
-        let aside = if frame % 2 == 0 { 10.0 } else { -10.0 };
-        Some(Event::PointerMoved(from + vec2(aside, 0.0)))
+        let aside = (10 + frame) as f32 * if frame % 2 == 0 { 1.0 } else { -1.0 };
+        Some(Event::PointerMoved(to + vec2(aside, 0.0)))
     });
     assert!(harness.ctx.dragged_id().is_some(), "nothing was dragged");
-    harness.hover_at(from);
-    harness.event(press(false));
+    harness.hover_at(to);
+    harness.event(press(to, false));
     harness.event(Event::PointerGone);
     harness.step();
     seconds
@@ -135,6 +184,8 @@ fn median_frame<State>(
         if let Some(event) = input(index) {
             harness.event(event);
         }
+        // Other threads draw between frames, as they do on a screen of 60 Hz.
+        std::thread::sleep(Duration::from_millis(10));
         let start = Instant::now();
         harness.step();
         let built = start.elapsed();

@@ -3,7 +3,7 @@
 use evstat_core::decluster::Label;
 
 use super::time::{count_panel, dot_radius, staircase, window_axis};
-use super::{Axis, Figure, Ink, Mark, Panel, Scale, extent};
+use super::{Axis, Figure, Ink, Mark, Panel, Scale, coast, extent};
 use crate::magnitudes::Magnitudes;
 use crate::quakes::QuakeCatalog;
 use evstat_catalog::digits::{counted, grouped};
@@ -175,17 +175,15 @@ impl Region {
     }
 
     fn panel(&self, epicentres: &[Epicentre]) -> Panel {
-        let ([west, east], [south, north]) = (self.longitudes, self.latitudes);
-        let x = Axis::linear("longitude (degrees east)").between(west, east);
-        let y = Axis::linear("latitude (degrees north)").between(south, north);
         let dots = |large: bool, radius: f64| {
             let chosen = (epicentres.iter()).filter(|place| (place[2] >= self.large) == large);
             let dots = chosen.map(|place| [east_of(self.west, place[0]), place[1], radius]);
             Mark::Dots(dots.collect())
         };
-        let mut panel = Panel::new(x, y).with("", Ink::Blue, dots(false, self.radius));
-        // A degree of longitude shrinks with the cosine of the latitude.
-        panel.aspect = Some(1.0 / south.midpoint(north).to_radians().cos().max(0.05));
+        let blank = coast::blank([self.longitudes, self.latitudes]);
+        let small = blank.with("", Ink::Blue, dots(false, self.radius));
+        // Above the small events, which could bury a coast.
+        let panel = coast::with_scale_bar(coast::with_outlines(small));
         if self.large.is_infinite() {
             return panel;
         }

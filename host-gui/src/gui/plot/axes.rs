@@ -26,13 +26,6 @@ pub struct Margins {
 }
 
 impl Margins {
-    pub fn of_timeline() -> Self {
-        Self {
-            bottom: LINE + GAP,
-            ..Self::default()
-        }
-    }
-
     /// Grows to hold the axes of this panel in a cell of this size.
     pub fn cover(&mut self, ui: &Ui, panel: &Panel, view: View, cell: Vec2) {
         if !is_hidden(panel.x.scale) {
@@ -88,7 +81,7 @@ fn y_ticks_on(panel: &Panel, transform: &PlotTransform) -> Vec<Tick> {
 }
 
 /// What lies beneath the layers: the ground, the grid and the frame.
-pub fn backdrop(ui: &Ui, panel: &Panel, transform: &PlotTransform, y_grid: bool) -> Vec<Shape> {
+pub fn backdrop(ui: &Ui, panel: &Panel, transform: &PlotTransform) -> Vec<Shape> {
     if is_hidden(panel.x.scale) && is_hidden(panel.y.scale) {
         return Vec::new();
     }
@@ -103,7 +96,7 @@ pub fn backdrop(ui: &Ui, panel: &Panel, transform: &PlotTransform, y_grid: bool)
         let x = transform.position_from_point_x(tick.at);
         shapes.push(Shape::vline(x, frame.y_range(), faint(0.2)));
     }
-    for tick in y_ticks_on(panel, transform).iter().filter(|_| y_grid) {
+    for tick in y_ticks_on(panel, transform) {
         let y = transform.position_from_point_y(tick.at);
         shapes.push(Shape::hline(frame.x_range(), y, faint(0.2)));
     }
@@ -117,7 +110,7 @@ pub fn backdrop(ui: &Ui, panel: &Panel, transform: &PlotTransform, y_grid: bool)
 }
 
 /// Writes the ticks of x below the frame. One that `cell` would cut moves in, if there is room.
-pub fn label_x_ticks(ui: &Ui, panel: &Panel, transform: &PlotTransform, cell: Rect) {
+fn label_x_ticks(ui: &Ui, panel: &Panel, transform: &PlotTransform, cell: Rect) {
     let (painter, bottom) = (ui.painter(), transform.frame().bottom());
     let mut labels: Vec<_> = x_ticks(ui, panel, transform)
         .iter()

@@ -7,14 +7,6 @@ use super::marks::Drawn;
 use super::{View, axes};
 use evstat_analysis::figure::Panel;
 
-#[derive(Clone, Copy, PartialEq)]
-pub enum Gestures {
-    /// A drag pans.
-    Explore,
-    /// A drag is left to the caller, and only x zooms.
-    Select,
-}
-
 pub struct Pane {
     home: View,
     pub zoom: Option<View>,
@@ -32,15 +24,6 @@ impl Pane {
             marks: Vec::new(),
             thinned_to: None,
         }
-    }
-
-    /// For a frame so low that the usual margins of y would cut the dots.
-    pub fn low(panel: &Panel) -> Self {
-        let mut pane = Self::new(panel);
-        let [bottom, top] = pane.home[1];
-        let margin = 0.06 * (top - bottom);
-        pane.home[1] = [bottom - margin, top + margin];
-        pane
     }
 
     pub fn home(&self) -> View {
@@ -73,18 +56,11 @@ impl Pane {
     }
 
     /// Follows the pointer, then draws the grid and the layers in the view that results.
-    pub fn show(
-        &mut self,
-        ui: &mut Ui,
-        id: Id,
-        panel: &Panel,
-        frame: Rect,
-        gestures: Gestures,
-    ) -> PlotResponse<()> {
+    pub fn show(&mut self, ui: &mut Ui, id: Id, panel: &Panel, frame: Rect) -> PlotResponse<()> {
         // Reserved now, so that the box of a zoom lies on top.
         let painter = ui.painter_at(frame);
         let beneath = painter.add(Shape::Noop);
-        let mut shown = self.interact(ui, id, panel, frame, gestures);
+        let mut shown = self.interact(ui, id, panel, frame);
         let view = self.drawn_view(panel, frame);
         let flipped = view.map(|[from, to]| from > to);
         shown.transform = PlotTransform::new_with_invert_axis(frame, bounds(view), false, flipped);
@@ -96,7 +72,7 @@ impl Pane {
                 drawn.update(ui.ctx(), &layer.mark, view, frame.size());
             }
         }
-        let mut shapes = axes::backdrop(ui, panel, &shown.transform, gestures == Gestures::Explore);
+        let mut shapes = axes::backdrop(ui, panel, &shown.transform);
         for (drawn, layer) in self.marks.iter().zip(&panel.layers) {
             drawn.paint(ui, layer.ink, &shown.transform, &mut shapes);
         }
@@ -119,17 +95,9 @@ impl Pane {
         [widen(view[0], excess), widen(view[1], 1.0 / excess)]
     }
 
-    fn interact(
-        &mut self,
-        ui: &mut Ui,
-        id: Id,
-        panel: &Panel,
-        frame: Rect,
-        gestures: Gestures,
-    ) -> PlotResponse<()> {
+    fn interact(&mut self, ui: &mut Ui, id: Id, panel: &Panel, frame: Rect) -> PlotResponse<()> {
         let view = self.drawn_view(panel, frame);
         let flipped = view.map(|[from, to]| from > to);
-        let explore = gestures == Gestures::Explore;
         let mut plot = egui_plot::Plot::new(id)
             .id(id)
             .min_size(Vec2::splat(1.0))
@@ -143,10 +111,7 @@ impl Pane {
             .show_x(false)
             .show_y(false)
             .allow_scroll(false)
-            .allow_double_click_reset(false)
-            .allow_drag(explore)
-            .allow_boxed_zoom(explore)
-            .allow_zoom([true, explore]);
+            .allow_double_click_reset(false);
         if let Some(aspect) = panel.aspect {
             plot = plot.data_aspect(aspect as f32);
         }

@@ -1,5 +1,5 @@
 use eframe::egui::{
-    Event, Modifiers, MouseWheelSource, MouseWheelUnit, Pos2, ScrollArea, TouchPhase,
+    Event, Modifiers, MouseWheelSource, MouseWheelUnit, PointerButton, Pos2, ScrollArea, TouchPhase,
 };
 use egui_kittest::Harness;
 use egui_kittest::kittest::Queryable;
@@ -15,25 +15,18 @@ const HOME: View = [[START, START + 100.0], [0.0, 10.0]];
 struct Page {
     figure: Figure,
     plot: Plot,
-    timeline: Plot,
-    selected: Option<[f64; 2]>,
     scrolled: f32,
 }
 
-/// A timeline above a plot, on a page that scrolls.
+/// A plot on a page that scrolls.
 fn page(panel: Panel) -> Harness<'static, Page> {
     let page = Page {
         figure: Figure::new("test", "Test", panel),
         plot: Plot::default(),
-        timeline: Plot::default(),
-        selected: None,
         scrolled: 0.0,
     };
     let show = |ui: &mut Ui, page: &mut Page| {
         let area = ScrollArea::vertical().show(ui, |ui| {
-            let size = vec2(700.0, 80.0);
-            let chosen = page.timeline.select(ui, &page.figure, size, page.selected);
-            page.selected = chosen.or(page.selected);
             page.plot.show(ui, &page.figure, vec2(700.0, 400.0));
             ui.add_space(1000.0);
         });
@@ -171,21 +164,27 @@ fn hovering_near_a_dot_reads_its_date_and_value_and_then_rests() {
 }
 
 #[test]
-fn a_drag_on_the_timeline_selects_in_either_direction_and_within_the_data() {
-    let mut page = events();
-    let frame = page.get_by_label("Timeline").rect();
-    let at = |share| frame.lerp_inside(vec2(share, 0.5));
-    press(&mut page, at(0.5), PointerButton::Primary, true);
-    press(&mut page, at(0.5), PointerButton::Primary, false);
-    assert_eq!(page.state().selected, None);
-    for (from, to, days) in [(0.7, 0.3, [30.0, 70.0]), (0.9, 1.1, [90.0, 100.0])] {
-        drag(&mut page, PointerButton::Primary, at(from), at(to));
-        assert_near(
-            page.state().selected.unwrap(),
-            days.map(|day| START + day),
-            1e-3,
-        );
-    }
+fn maps_of_one_region_zoom_together() {
+    let map = evstat_analysis::figure::coast::blank([[0.0, 8.0], [58.0, 62.0]]);
+    let mut page = page(map.clone());
+    page.state_mut().figure = Figure::grid("map", "Maps", [map.clone(), map]);
+    page.run();
+    let second = page
+        .get_all_by_label_contains("Plot of")
+        .last()
+        .unwrap()
+        .rect();
+    wheel(&mut page, second.center(), Modifiers::COMMAND, 100.0);
+    let zooms = Vec::from_iter(
+        page.state()
+            .plot
+            .panes
+            .iter()
+            .flatten()
+            .map(|pane| pane.zoom),
+    );
+    assert!(zooms[0].is_some());
+    assert_eq!(zooms[0], zooms[1]);
 }
 
 #[test]
