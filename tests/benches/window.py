@@ -26,7 +26,9 @@ def frames(name: str, path: Path, dots: NDArray[np.float64], views: list[str]) -
     for gesture, taken in timed["events"].items():
         limit_row(f"Events: {gesture}", 1e3 * taken["frame"], LIMIT_MS, "ms")
         if "cut" in taken:
-            print(f"{'    from the release to the exact cut':<47} {1e3 * taken['cut']:8.1f} ms")
+            print(
+                f"{'    from the release to the exact cut':<47} {1e3 * taken['cut']:8.1f} ms"
+            )
     for state, baseline in timed["unthinned"].items():
         print(f"{'the dots alone, unthinned, ' + state:<47} {1e3 * baseline:8.1f} ms")
         for view, seconds in timed.get("views", {}).items():

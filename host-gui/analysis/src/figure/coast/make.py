@@ -57,7 +57,9 @@ def simplified(points: list[Point]) -> list[Point]:
     while spans:
         first, last = spans.pop()
         ends, between = (points[first], points[last]), range(first + 1, last)
-        away, at = max(((distance(points[i], *ends), i) for i in between), default=(0, 0))
+        away, at = max(
+            ((distance(points[i], *ends), i) for i in between), default=(0, 0)
+        )
         if away > TOLERANCE_DEGREES:
             kept.add(at)
             spans += [(first, at), (at, last)]
