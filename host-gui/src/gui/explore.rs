@@ -157,9 +157,9 @@ impl Explorer {
             }
             self.timeline.show(ui, timeline, linked, gestures);
         }
-        if has_map {
+        if let Some(places) = &scene.places {
             let map;
-            [map, rest] = split(rest, 0, if scene.is_sky() { 0.66 } else { 0.56 });
+            [map, rest] = split(rest, 0, if places.is_wide { 0.64 } else { 0.56 });
             self.map.show(ui, map, linked, gestures);
         }
         if count > 0 {

@@ -6,6 +6,7 @@ mod bins;
 mod calibration;
 mod changes;
 mod clock;
+mod coasts;
 mod conditions;
 #[cfg(unix)]
 mod crosscheck;

@@ -10,7 +10,7 @@ use super::map::symbols::{self, Hue};
 use super::rates::Rates;
 
 /// The inks of the classes of depth, energy or time, in the order of the colours on screen.
-const INKS: [Ink; 4] = [Ink::Orange, Ink::Vermilion, Ink::Purple, Ink::Blue];
+const INKS: [Ink; 4] = [Ink::Orange, Ink::Purple, Ink::Blue, Ink::Plain];
 /// A figure is smaller than the map on screen.
 const SHRINK: f32 = 0.7;
 
@@ -55,13 +55,24 @@ pub fn map(linked: &Linked<'_>, ranges: [[f64; 2]; 2], hue: Option<Hue>) -> Opti
     if places.is_sky && east - west < 5.0 {
         [panel.x.range, panel.y.range] = ranges.map(Some);
     }
-    let inks = &INKS[INKS.len() - labels.len()..];
+    let inks = if labels.len() == 1 {
+        &[Ink::Blue]
+    } else {
+        &INKS[..]
+    };
     let named = labels
         .into_iter()
         .zip(inks.iter().copied())
         .chain([("not known".into(), Ink::Grey)]);
+    let mut on_top = Vec::new();
     for ((label, ink), dots) in named.zip(layers).filter(|(_, dots)| !dots.is_empty()) {
-        panel = panel.with(label, ink, Mark::Dots(dots));
+        let (large, small): (Vec<_>, _) =
+            dots.into_iter().partition(|dot| dot[2] > radius(0) + 2.0);
+        on_top.extend((!large.is_empty()).then_some((ink, large)));
+        panel = panel.with(label, ink, Mark::Dots(small));
+    }
+    for (ink, large) in on_top {
+        panel = panel.with("", ink, Mark::Dots(large));
     }
     let count = counted(events.len(), "event");
     if places.is_sky {

@@ -90,7 +90,7 @@ pub fn show(
 
     if let Some((ends, is_done)) = dragged {
         // A drag to the end of the axis leaves that side open.
-        let margin = 0.01 * chart.span(0);
+        let margin = 4.0 * chart.span(0) / f64::from(chart.frame.width());
         let is_open = [ends[0] <= first + margin, ends[1] >= last - margin];
         let values = [0, 1].map(|side| {
             if is_open[side] {

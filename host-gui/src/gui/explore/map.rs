@@ -84,6 +84,12 @@ impl Map {
                 picture.radii,
             );
         }
+        if globe == Globe::Earth {
+            let [north, south] = [90.0, -90.0].map(|pole| chart.at([0.0, pole]).y);
+            for beyond in [frame.with_max_y(north), frame.with_min_y(south)] {
+                painter.rect_filled(beyond, 0.0, ui.visuals().panel_fill);
+            }
+        }
         key::label_map(ui, &chart, globe);
 
         let drawn = self.sketch.follow(ui, &response, &chart, globe);

@@ -14,6 +14,8 @@ const BINS: f64 = 60.0;
 const WIDE: f64 = 30.0;
 /// Quantiles come from about this many events.
 const SAMPLE: usize = 4000;
+/// A search for the largest events passes over this many at once.
+pub const BLOCK: usize = 256;
 /// The bin of an event without a value.
 const MISSING: u8 = u8::MAX;
 
@@ -24,6 +26,8 @@ pub struct Quantity {
     /// Whether they are the energies of channels, for which a limit names its unit.
     pub is_calibrated: bool,
     pub values: Vec<f32>,
+    /// The greatest value in each [`BLOCK`] of events.
+    pub peaks: Vec<f32>,
     pub is_log: bool,
     /// The range of the axis, and the width of a bin on it.
     pub range: [f64; 2],
@@ -137,6 +141,9 @@ impl Quantity {
             range: [first * step, (index(high) + 1.0) * step],
             step,
             bins: binned.par_iter().map(bin).collect(),
+            peaks: (values.par_chunks(BLOCK))
+                .map(|block| block.iter().copied().fold(f32::NAN, f32::max))
+                .collect(),
             extent: [low, high],
             usual: if usual[1] > usual[0] {
                 usual

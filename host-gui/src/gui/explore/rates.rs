@@ -6,7 +6,7 @@ use evstat_catalog::calendar::{SECONDS_PER_DAY as DAY, SECONDS_PER_YEAR as YEAR}
 use evstat_catalog::clock::Clock;
 
 use super::cut::Cut;
-use super::quantity::round_step;
+use super::quantity::{BLOCK, round_step};
 use super::scene::Scene;
 use super::tally::Tally;
 
@@ -63,7 +63,7 @@ impl Rates {
         let events = (tally.before[rows.end] - tally.before[rows.start]) as f64;
         let count = (3.0 * events.sqrt())
             .min(f64::from(points) / NARROWEST)
-            .max(10.0);
+            .max(20.0);
         let clock = catalog.clock.over(to - from);
         let finest = catalog.bins.as_ref().map_or(0.0, |bins| bins.usual_width);
         let width = round_width(((to - from) / count).max(finest * (1.0 - 1e-6)), clock);
@@ -116,14 +116,20 @@ impl Rates {
             return Vec::new();
         };
         let (mut found, mut least) = (Vec::new(), f32::NEG_INFINITY);
-        for event in self.rows.clone() {
-            let value = size.values[event];
-            if value > least && tally.fails[event] & !Cut::Time.bit() == 0 {
-                found.insert(found.partition_point(|&it| size.values[it] >= value), event);
-                found.truncate(count);
-                least = found
-                    .get(count - 1)
-                    .map_or(least, |&last| size.values[last]);
+        for (block, &peak) in size.peaks.iter().enumerate() {
+            let (start, end) = (
+                block * BLOCK,
+                if peak > least { (block + 1) * BLOCK } else { 0 },
+            );
+            for event in start.max(self.rows.start)..end.min(self.rows.end) {
+                let value = size.values[event];
+                if value > least && tally.fails[event] & !Cut::Time.bit() == 0 {
+                    found.insert(found.partition_point(|&it| size.values[it] >= value), event);
+                    found.truncate(count);
+                    least = found
+                        .get(count - 1)
+                        .map_or(least, |&last| size.values[last]);
+                }
             }
         }
         found
@@ -160,6 +166,21 @@ mod tests {
             view,
             900.0,
         )
+    }
+
+    #[test]
+    fn the_largest_events_are_those_that_sorting_finds() {
+        let magnitude = |index: usize| (index * 7919 % 5003) as f64 / 1000.0;
+        let columns = Columns::new()
+            .numbers("time (s)", (0..5000).map(f64::from))
+            .numbers("magnitude", (0..5000).map(magnitude));
+        let scene = Scene::new(Catalog::from_columns(columns).unwrap().into());
+        let fails = (0..5000).map(|index| Cut::Area.bit() * u8::from(index % 3 == 0));
+        let tally = Tally::new(&scene, fails.collect());
+        let mut sorted = Vec::from_iter((700..4100).filter(|index| index % 3 != 0));
+        sorted.sort_by(|&a, &b| magnitude(b).total_cmp(&magnitude(a)));
+        let rates = Rates::new(&scene, &tally, [700.0, 4100.0], 900.0);
+        assert_eq!(rates.largest(&scene, &tally, 8), sorted[..8]);
     }
 
     #[test]

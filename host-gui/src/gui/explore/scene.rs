@@ -31,6 +31,8 @@ pub struct Scene {
 /// Where the events are. NaN marks one without a position.
 pub struct Places {
     pub is_sky: bool,
+    /// Whether they go round the globe, and so want a wide map.
+    pub is_wide: bool,
     /// On the map: degrees for the Earth, and Hammer's projection for the sky.
     pub points: Vec<[f32; 2]>,
     /// Right ascensions and declinations. The Earth needs none.
@@ -169,6 +171,7 @@ impl Places {
         };
         Some(Self {
             is_sky: false,
+            is_wide: gap_before(first) <= GLOBAL_GAP,
             points: pairs.map(point).collect(),
             directions: Vec::new(),
         })
@@ -194,6 +197,7 @@ impl Places {
         let (points, directions) = longitudes.par_iter().zip(latitudes).map(both).unzip();
         Some(Self {
             is_sky: true,
+            is_wide: true,
             points,
             directions,
         })

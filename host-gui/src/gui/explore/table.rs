@@ -57,10 +57,8 @@ impl Column {
         );
         own.sort_by_key(|&column| {
             let role = catalog.role_of(column);
-            (
-                role.is_none(),
-                !role.is_some_and(|role| LEADING.contains(&role)),
-            )
+            let place = LEADING.iter().position(|&it| Some(it) == role);
+            (role.is_none(), place.unwrap_or(LEADING.len()))
         });
         let time = scene.window.map(|_| (Self::Time, "Time".into()));
         let energy = scene.quantity(Cut::Energy).filter(|it| it.is_calibrated);
@@ -84,7 +82,13 @@ impl Column {
             Self::Time => scene.event_clock().time(scene.times()[event]),
             Self::Energy => trimmed(self.number(scene, event), 3),
             Self::Own(column) => {
-                printable(&catalog.table.columns[column].text(catalog.rows()[event]))
+                let cell = catalog.table.columns[column].text(catalog.rows()[event]);
+                // The many digits of a computed value would push other columns out of sight.
+                let is_long = cell.len() > 10
+                    && cell.contains('.')
+                    && catalog.role_of(column).is_some_and(|it| it != Role::Id);
+                let number = cell.parse().ok().filter(|_| is_long);
+                number.map_or_else(|| printable(&cell), |number| trimmed(number, 7))
             }
         }
     }

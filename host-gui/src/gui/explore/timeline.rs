@@ -12,7 +12,7 @@ use super::scene::extent;
 use super::tally::Brush;
 use super::{Gestures, Linked, figures};
 use crate::gui::plot::{colour, tell};
-use marks::{LABELS, changes, events, reading};
+use marks::{LABELS, changes, events, has_ticks, reading};
 
 #[derive(Default)]
 pub struct Timeline {
@@ -33,7 +33,10 @@ impl Timeline {
         let rates = Rates::new(linked.scene, linked.tally, view, frame.width());
         let chart = Chart {
             frame,
-            ranges: [view, self.heights(&rates, frame)],
+            ranges: [
+                view,
+                self.heights(&rates, frame, !linked.changes.is_empty()),
+            ],
         };
         let mut span = linked.range(Cut::Time);
         let dragged = self.drag.follow(&response, &chart, span);
@@ -111,7 +114,7 @@ impl Timeline {
     }
 
     /// The range of y, with room above the highest bar for the labels.
-    fn heights(&self, rates: &Rates, frame: Rect) -> [f64; 2] {
+    fn heights(&self, rates: &Rates, frame: Rect, has_changes: bool) -> [f64; 2] {
         let positive = rates
             .bins
             .iter()
@@ -122,7 +125,8 @@ impl Timeline {
             [least, most] if self.is_log => [least.log10() - 0.3, most.log10()],
             [_, most] => [0.0, most],
         };
-        let share = f64::from((LABELS + 10.0) / frame.height()).min(0.5);
+        let rows = if has_changes { 2.0 } else { 1.0 };
+        let share = f64::from((rows * LABELS + 6.0) / frame.height()).min(0.5);
         [low, low + (high - low) / (1.0 - share)]
     }
 
@@ -135,7 +139,7 @@ impl Timeline {
         let mut reached = f32::NEG_INFINITY;
         for gap in seen.take_while(|gap| gap.start < to) {
             let (left, right) = (chart.x_at(gap.start).max(reached), chart.x_at(gap.end));
-            if right > reached + 1.0 {
+            if right > reached {
                 reached = right.max(left + 1.0);
                 let band = frame.with_min_x(left).with_max_x(reached).intersect(frame);
                 mesh.add_colored_rect(band, grey.gamma_multiply(0.22));
@@ -166,6 +170,10 @@ impl Timeline {
         let inside = frame
             .with_min_x(chart.x_at(span[0]))
             .with_max_x(chart.x_at(span[1]));
+        let outside = grey.gamma_multiply(0.55);
+        // The ticks must show through the bars.
+        let blue =
+            colour(ui, Ink::Blue).gamma_multiply(if has_ticks(rates, linked) { 0.55 } else { 1.0 });
         for bin in rates.bins.iter().filter(|bin| bin.events > 0) {
             let bar = chart.bar(
                 bin.edges,
@@ -176,8 +184,9 @@ impl Timeline {
                 },
             );
             let parts = [
-                (bar, grey.gamma_multiply(0.55)),
-                (bar.intersect(inside), colour(ui, Ink::Blue)),
+                (bar.with_max_x(bar.right().min(inside.left())), outside),
+                (bar.with_min_x(bar.left().max(inside.right())), outside),
+                (bar.intersect(inside), blue),
             ];
             for (part, ink) in parts.into_iter().filter(|(part, _)| part.is_positive()) {
                 mesh.add_colored_rect(part, ink);
@@ -185,11 +194,14 @@ impl Timeline {
         }
         ui.painter().add(mesh);
         chart.shade(ui, span);
-        let name = format!(
+        let mut name = format!(
             "{}, in bins of {}",
             rates.clock.axis_label(),
             rates.clock.duration(rates.width)
         );
+        if reached.is_finite() {
+            name += ". Gaps are shaded, and rates are over the live time";
+        }
         let below = frame.center_bottom() + vec2(0.0, chart::FOOT);
         ui.painter().text(
             below,

@@ -1,6 +1,8 @@
 //! The row above every view: the count, the cuts as chips, Undo, and the switch to the kept events.
 
-use eframe::egui::{Button, Checkbox, Key, Modifiers, Role, TextWrapMode, Ui, WidgetInfo};
+use eframe::egui::{
+    Button, Checkbox, Color32, Key, Modifiers, Role, TextStyle, TextWrapMode, Ui, WidgetInfo,
+};
 use evstat_analysis::figure::Ink;
 use evstat_catalog::digits::{counted, grouped};
 
@@ -8,6 +10,15 @@ use super::selected::Selected;
 use super::{Selector, chips};
 use crate::gui::plot::colour;
 use crate::gui::style;
+
+/// The events of the file. Of bins, those that the plots hold.
+fn total(selected: &Selected) -> usize {
+    let catalog = &selected.scene.catalog;
+    catalog
+        .bins
+        .as_ref()
+        .map_or(catalog.table.len(), |bins| bins.events())
+}
 
 impl Selector {
     /// Shows the row, and under it why the latest selection failed.
@@ -22,6 +33,14 @@ impl Selector {
             ui.style_mut().wrap_mode = Some(TextWrapMode::Extend);
             ui.spacing_mut().item_spacing.x = 6.0;
             self.show_history(ui);
+            // A longer count must not wrap the row, and so move a plot under the pointer.
+            let count = ui.strong(self.count(&selected)).rect.width();
+            let widest = format!("About {0} of {0} events", grouped(total(&selected) as u64));
+            let font = TextStyle::Body.resolve(ui.style());
+            let widest = ui
+                .painter()
+                .layout_no_wrap(widest, font, Color32::PLACEHOLDER);
+            ui.add_space((widest.size().x - count).max(0.0));
             for chip in chips::all(&self.tried.flags, &selected) {
                 let fill = colour(ui, Ink::Orange).gamma_multiply(0.22);
                 let button = ui.add(
@@ -38,7 +57,6 @@ impl Selector {
                 }
             }
             self.show_switch(ui, &selected);
-            ui.strong(self.count(&selected));
         });
         if let Some(fault) = &self.fault {
             style::fault(ui, fault);
@@ -46,7 +64,7 @@ impl Selector {
     }
 
     fn count(&self, selected: &Selected) -> String {
-        let all = selected.scene.catalog.events();
+        let all = total(selected);
         let in_use = selected
             .kept
             .as_ref()

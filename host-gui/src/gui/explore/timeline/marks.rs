@@ -16,6 +16,11 @@ const TICK_HEIGHT: f32 = 9.0;
 /// The strip at the top of the frame that the labels of the marks take.
 pub const LABELS: f32 = 18.0;
 
+/// Whether the events in view are few enough for a tick each.
+pub fn has_ticks(rates: &Rates, linked: &Linked<'_>) -> bool {
+    rates.rows.len() <= MOST_TICKS && linked.scene.catalog.bins.is_none()
+}
+
 /// What the pointer reads at a time, and of the changes within `reach` of it.
 pub fn reading(rates: &Rates, linked: &Linked<'_>, time: f64, reach: f64) -> Vec<String> {
     let (clock, gaps) = (rates.clock, &linked.scene.catalog.bounds.gaps);
@@ -51,15 +56,24 @@ pub fn reading(rates: &Rates, linked: &Linked<'_>, time: f64, reach: f64) -> Vec
     lines
 }
 
-/// Writes a label beside a line, if that covers no other.
-fn label(ui: &Ui, frame: Rect, x: f32, text: String, ink: Ink, taken: &mut Vec<Rect>) {
+/// Writes a label beside a line, in the first or second `row`, if that covers no other.
+fn label(ui: &Ui, frame: Rect, x: f32, text: String, row: f32, taken: &mut Vec<Rect>) {
     let size = vec2(chart::width_of(ui, &text), 14.0);
     let sides = [x + 8.0, x - 8.0 - size.x]
-        .map(|left| Rect::from_min_size(pos2(left, frame.top() + 3.0), size));
+        .map(|left| Rect::from_min_size(pos2(left, frame.top() + 3.0 + row * LABELS), size));
     let is_free =
         |place: &Rect| frame.contains_rect(*place) && !taken.iter().any(|it| it.intersects(*place));
     if let Some(place) = sides.into_iter().find(is_free) {
-        taken.push(chart::tag(ui, place.min, Align2::LEFT_TOP, text, colour(ui, ink)).expand(2.0));
+        taken.push(
+            chart::tag(
+                ui,
+                place.min,
+                Align2::LEFT_TOP,
+                text,
+                colour(ui, Ink::Plain),
+            )
+            .expand(2.0),
+        );
     }
 }
 
@@ -79,14 +93,7 @@ pub fn changes(ui: &Ui, chart: &Chart, linked: &Linked<'_>) -> Vec<Rect> {
             let time = clock
                 .over(chart.span(0).min(100.0 * (high - low)))
                 .time(median);
-            label(
-                ui,
-                frame,
-                x,
-                format!("change at {time}"),
-                Ink::Green,
-                &mut taken,
-            );
+            label(ui, frame, x, format!("change at {time}"), 1.0, &mut taken);
         }
     }
     taken
@@ -104,7 +111,7 @@ pub fn events(
     let (painter, x_of) = (ui.painter_at(frame), |event: usize| {
         chart.x_at(scene.times()[event])
     });
-    if rates.rows.len() <= MOST_TICKS && scene.catalog.bins.is_none() {
+    if has_ticks(rates, linked) {
         let passes = |&event: &usize| linked.tally.fails[event] & !Cut::Time.bit() == 0;
         for event in rates.rows.clone().filter(passes) {
             let heights = frame.bottom() - TICK_HEIGHT..=frame.bottom();
@@ -139,7 +146,7 @@ pub fn events(
             _ if size.unit.is_empty() => format!("E {}", trimmed(value, 3)),
             _ => format!("{} {}", trimmed(value, 3), size.unit),
         };
-        label(ui, frame, x_of(event), text, Ink::Plain, taken);
+        label(ui, frame, x_of(event), text, 0.0, taken);
     }
     if let Some(event) = linked.pointed {
         painter.vline(
