@@ -6,7 +6,7 @@ use super::form;
 use super::job::Job;
 use super::opened::{Attempt, CATALOG_FIELDS, Choice, Opened, Rows};
 use super::selection::CUTS;
-use super::style;
+use super::{sources, style};
 use evstat_catalog::digits::{counted, trimmed};
 use evstat_catalog::setting::Field;
 use evstat_catalog::{Role, Table};
@@ -26,6 +26,8 @@ pub struct Import {
 /// How the user left the preview.
 pub enum Exit {
     Accepted(Opened),
+    /// It can be read, and holds many pulsars.
+    Pooled(Choice, Rows),
     Abandoned,
 }
 
@@ -66,6 +68,10 @@ impl Import {
 
     pub fn show(&mut self, ui: &mut Ui) -> Option<Exit> {
         if let Some(Ok(attempt)) = Job::finished(&mut self.job) {
+            let refused = attempt.rows.as_ref().filter(|_| attempt.outcome.is_err());
+            if let Some(rows) = refused.filter(|rows| sources::are_pooled(rows, &attempt.choice)) {
+                return Some(Exit::Pooled(attempt.choice.clone(), rows.clone()));
+            }
             self.attempt = attempt;
         }
         ui.heading("How the columns are understood");

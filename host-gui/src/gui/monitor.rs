@@ -4,6 +4,7 @@ mod comparison;
 mod line;
 mod mode;
 mod player;
+mod result;
 mod work;
 
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
@@ -20,19 +21,15 @@ use super::job::Watcher;
 use super::opened::Opened;
 use super::page::{Asks, Page};
 use super::slot::Slot;
-use super::style;
 use crate::command::device::Operator;
 use evstat_analysis::runner::{Cancelled, Observer};
 use evstat_catalog::{Catalog, Table};
-use line::{IN_USE, LINES};
+use line::LINES;
 use mode::{Mode, Order, Tab};
 use player::Player;
 
 /// How often a live device's report is renewed.
 const RENEWAL: Duration = Duration::from_millis(250);
-
-const NOT_APPLIED: &str =
-    "Not yet applied: the device runs with the settings that it was connected with.";
 
 pub struct Monitor {
     tabs: [Tab; 5],
@@ -129,7 +126,6 @@ impl Monitor {
         shows_settings: &mut bool,
         asks: &mut Asks,
     ) {
-        self.forget_other_catalog(opened);
         ui.horizontal(|ui| {
             for mode in Mode::ALL {
                 let tab = ui.add(Button::new(mode.title()).selected(self.mode == mode));
@@ -169,64 +165,6 @@ impl Monitor {
         }
     }
 
-    /// Returns whether to run anew.
-    fn show_result(
-        &mut self,
-        ui: &mut Ui,
-        words: Result<Vec<String>, &str>,
-        asks: &mut Asks,
-    ) -> bool {
-        if self.mode == Mode::Tune {
-            self.offer_tuning(ui);
-        }
-        let is_taken = self.mode.uses_device() && self.is_connected();
-        let Tab { slot, fields, .. } = &mut self.tabs[self.mode as usize];
-        if is_taken && !slot.is_busy() {
-            style::warning(ui, IN_USE);
-        } else if is_taken
-            && !words.as_ref().is_ok_and(|words| slot.was_asked(words))
-            && style::prompt(ui, NOT_APPLIED, words.is_ok().then_some("Reconnect"))
-        {
-            slot.abandon();
-            return true;
-        }
-        if let Some(page) = slot.page.as_mut().filter(|_| self.mode == Mode::Replay) {
-            self.player.show(ui, page);
-        }
-        match words {
-            _ if self.mode == Mode::Follow && slot.is_busy() => {
-                ui.ctx().request_repaint_after(RENEWAL);
-                match &mut slot.page {
-                    Some(page) => page.show(ui, fields, asks),
-                    None => style::finding(ui, "Waiting for the device to speak."),
-                }
-            }
-            Ok(words) => return slot.show(ui, &words, fields, asks),
-            Err(lack) if slot.is_busy() || slot.page.is_some() => {
-                style::warning(ui, lack);
-                slot.show(ui, &[], fields, asks);
-            }
-            Err(lack) => {
-                style::finding(ui, lack);
-                ui.label(format!("{}.", self.mode.about()));
-            }
-        }
-        false
-    }
-
-    /// The button that takes a tuning's settings to the replay.
-    fn offer_tuning(&mut self, ui: &mut Ui) {
-        let Some(answer) = self.page().map(|page| page.answer.clone()) else {
-            return;
-        };
-        if style::action(ui, "Replay with these settings", true).clicked() {
-            let json = answer.report.json();
-            let words = json["tune"]["flags"].as_array().into_iter().flatten();
-            self.mode = Mode::Replay;
-            self.tabs[Mode::Replay as usize].take_flags(words.filter_map(|word| word.as_str()));
-        }
-    }
-
     fn is_connected(&self) -> bool {
         self.tabs
             .iter()
@@ -234,9 +172,9 @@ impl Monitor {
     }
 
     /// Durations and rates fit one catalog only.
-    fn forget_other_catalog(&mut self, opened: Option<&Opened>) {
-        let table = opened.map(|opened| Arc::downgrade(&opened.catalog.table));
-        if let Some(table) = table.filter(|table| !table.ptr_eq(&self.table)) {
+    pub fn forget_other_catalog(&mut self, opened: &Opened) {
+        let table = Arc::downgrade(&opened.catalog.table);
+        if !table.ptr_eq(&self.table) {
             self.table = table;
             for mode in [Mode::Replay, Mode::Tune, Mode::Check] {
                 self.tabs[mode as usize] = Tab::new(mode);

@@ -88,7 +88,7 @@ pub fn of_value<'a>(setting: &str, value: &'a str) -> &'a str {
 /// A sentence or a cell, with the declustering methods and windows that it names written out.
 pub fn written_out(text: &str) -> String {
     let word = |word: &str| {
-        let name = word.trim_end_matches([' ', '\n', ',', '.', ':', ';']);
+        let name = word.trim_end_matches([' ', '\n', ',', '.', ':', ';', ')']);
         let full = of_value("windows", of_value("method", name));
         format!("{full}{}", &word[name.len()..])
     };
@@ -102,4 +102,16 @@ pub fn label(field: &evstat_catalog::setting::Field) -> &'static str {
         "direction" => "Alarm on",
         _ => field.label,
     }
+}
+
+/// What to show in an empty field that has no default, if its form is not plain.
+pub fn example(setting: &str) -> Option<&'static str> {
+    Some(match setting {
+        "period" => "e.g. 16.35d",
+        "counts" => "e.g. 64ms",
+        "channels" => "e.g. detector",
+        "test_source" => "e.g. 1000",
+        "history_from" => "a date or time",
+        _ => return None,
+    })
 }

@@ -4,7 +4,7 @@ mod gallery;
 
 use std::sync::Arc;
 
-use eframe::egui::{CollapsingHeader, ScrollArea, Ui};
+use eframe::egui::{Align, CollapsingHeader, Layout, ScrollArea, Ui, UiBuilder};
 
 use super::answer::Answer;
 use super::export::{Content, Export};
@@ -79,15 +79,7 @@ impl Page {
             let is_finding = |block: &Block| matches!(block, Block::Finding(_));
             let lead = report.blocks().iter().position(is_finding);
             asks.evidence = cards::show(ui, report.cards(), false).or(asks.evidence);
-            match lead.map(|lead| &report.blocks()[lead]) {
-                Some(Block::Finding(text)) if report.cards().is_empty() => {
-                    style::finding(ui, self.status.as_ref().unwrap_or(text))
-                }
-                Some(Block::Finding(text)) => {
-                    CollapsingHeader::new("The verdict in full").show(ui, |ui| ui.label(text));
-                }
-                _ => {}
-            }
+            let wants_numbers = lead.is_some_and(|lead| self.show_lead(ui, lead, fields, asks));
             self.show_warnings(ui, fields, asks);
             // A difference between a device and the host is what a cross-check is for.
             let numbers_first = table::has_difference(&report);
@@ -96,10 +88,41 @@ impl Page {
             }
             let left = height - (ui.cursor().top() - top);
             self.gallery.show(ui, [left, height], &mut asks.export);
+            if wants_numbers {
+                ui.scroll_to_cursor(Some(Align::Min));
+            }
             if !numbers_first {
                 self.show_numbers(ui, lead, asks);
             }
         });
+    }
+
+    /// Shows the first finding. Returns whether the user asks for the numbers.
+    fn show_lead(&self, ui: &mut Ui, lead: usize, fields: &[Field], asks: &mut Asks) -> bool {
+        let blocks = [&self.answer.report, &*self.shown].map(|report| &report.blocks()[lead]);
+        let [Block::Finding(own), Block::Finding(text)] = blocks else {
+            return false;
+        };
+        let has_figures = !self.shown.figures().is_empty();
+        let link = |ui: &mut Ui| has_figures && ui.link("Numbers \u{2193}").clicked();
+        if !self.shown.cards().is_empty() {
+            let row = ui.available_rect_before_wrap();
+            let end = UiBuilder::new()
+                .max_rect(row)
+                .layout(Layout::right_to_left(Align::Min));
+            CollapsingHeader::new("The verdict in full").show(ui, |ui| ui.label(text));
+            return link(&mut ui.new_child(end));
+        }
+        // A finding offers choices, which only the user can make.
+        let remedy = Remedy::of(own, fields, &[]).map(|remedy| Remedy {
+            values: Vec::new(),
+            ..remedy
+        });
+        style::finding_with(ui, self.status.as_ref().unwrap_or(text), |ui| {
+            let wants_numbers = link(ui);
+            asks.remedy = remedy.filter(|it| it.button(ui)).or(asks.remedy.take());
+            wants_numbers
+        })
     }
 
     pub fn show_warnings(&self, ui: &mut Ui, fields: &[Field], asks: &mut Asks) {

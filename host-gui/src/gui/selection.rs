@@ -3,6 +3,7 @@
 mod chips;
 mod events;
 mod found;
+mod in_use;
 mod kept;
 mod row;
 mod selected;

@@ -103,7 +103,9 @@ impl Slot {
         }
         if self.is_outdated(words) && self.job.is_none() {
             let text = "Out of date: the settings have changed since this result.";
-            run = style::prompt(ui, text, Some("Run again"));
+            // The same settings would fail again.
+            let has_failed = self.fault.is_some() && self.was_asked(words);
+            run = style::prompt(ui, text, (!has_failed).then_some("Run again"));
         }
         run
     }

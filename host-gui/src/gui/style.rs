@@ -72,10 +72,15 @@ pub fn set_theme(ctx: &Context, theme: Theme) {
 pub fn spell(text: &str) -> String {
     evstat_catalog::message::respell(text, &|remedy| {
         let label = names::label(crate::command::FIELDS.get(remedy.setting)?);
-        Some(match remedy.value {
-            Some(value) => format!("\u{201c}{label}: {value}\u{201d}"),
-            None => format!("\u{201c}{label}\u{201d}"),
-        })
+        Some(
+            match remedy
+                .value
+                .map(|value| names::of_value(remedy.setting, value))
+            {
+                Some(value) => format!("\u{201c}{label}: {value}\u{201d}"),
+                None => format!("\u{201c}{label}\u{201d}"),
+            },
+        )
     })
 }
 
@@ -133,9 +138,22 @@ pub fn text_width(ui: &Ui, text: &str) -> f32 {
 }
 
 pub fn finding(ui: &mut Ui, text: &str) {
-    tinted(ui, [0, 114, 178], |ui| {
-        ui.label(RichText::new(text).size(15.0).strong())
-    });
+    finding_with(ui, text, |_| ());
+}
+
+/// A finding with buttons at its end. Its first sentence, the answer, stands out.
+pub fn finding_with<T>(ui: &mut Ui, text: &str, buttons: impl FnOnce(&mut Ui) -> T) -> T {
+    let is_end = |&(at, _): &(usize, &str)| text[at + 2..].starts_with(char::is_uppercase);
+    let end = text.match_indices(". ").find(is_end);
+    let (answer, rest) = text.split_at(end.map_or(text.len(), |(at, _)| at + 1));
+    let mut job = egui::text::LayoutJob::default();
+    for part in [
+        RichText::new(answer).size(16.0).strong(),
+        RichText::new(rest).size(13.5),
+    ] {
+        part.append_to(&mut job, ui.style(), Default::default(), egui::Align::Max);
+    }
+    tinted(ui, [0, 114, 178], |ui| beside(ui, job, buttons))
 }
 
 pub fn warning(ui: &mut Ui, text: &str) {
@@ -160,13 +178,17 @@ pub fn fault_with<T>(ui: &mut Ui, text: &str, button: impl FnOnce(&mut Ui) -> T)
     })
 }
 
-fn beside<T>(ui: &mut Ui, text: RichText, button: impl FnOnce(&mut Ui) -> T) -> T {
+fn beside<T>(
+    ui: &mut Ui,
+    text: impl Into<egui::WidgetText>,
+    button: impl FnOnce(&mut Ui) -> T,
+) -> T {
     let row = ui.allocate_ui_with_layout(
         vec2(ui.available_width(), 0.0),
         egui::Layout::right_to_left(egui::Align::Min),
         |ui| {
             let pressed = button(ui);
-            let has_button = ui.min_rect().height() > 0.0;
+            let has_button = ui.min_rect().height() >= 20.0;
             ui.vertical(|ui| {
                 ui.add_space(if has_button { 3.0 } else { 0.0 });
                 ui.label(text)

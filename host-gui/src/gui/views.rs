@@ -45,7 +45,7 @@ const COMMON: [(&str, &[&str]); 10] = [
     ("changes", &["against", "max_changes", "blocks"]),
     ("period", &["against", "period", "periods"]),
     ("waits", &["now"]),
-    ("fit", &["model", "history_from"]),
+    ("fit", &["model"]),
     ("decluster", &["method", "windows"]),
     ("scan", &["exposure", "radii", "frame"]),
     ("sky", &["exposure", "frame"]),

@@ -41,7 +41,7 @@ impl App {
             ui.set_max_width(ui.available_width() / 3.0);
             ui.add(Label::new(RichText::new(name).size(16.0).strong()).truncate());
         });
-        if self.desk.is_some() {
+        if self.desk.is_some() && self.view.is_some() && self.import.is_none() {
             let cuts = ui.add(Button::new("Cuts").selected(self.shows_cuts));
             self.shows_cuts ^= cuts
                 .on_hover_text("Type a window, a region or a filter")

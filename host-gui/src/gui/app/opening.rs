@@ -109,12 +109,7 @@ impl App {
                     (self.view, self.forms) = (Some(view), forms);
                 }
             }
-            (_, Some(rows)) if is_pooled => {
-                views::forget_catalog(&mut self.forms);
-                self.sources = Some(Sources::new(rows.clone(), &attempt.choice, true));
-                (self.desk, self.import, self.done) = (None, None, None);
-                self.view = Some(SOURCES);
-            }
+            (_, Some(rows)) if is_pooled => self.accept_pooled(rows.clone(), &attempt.choice),
             (Err(error), _) if is_of_sources => self.fault = Some(style::sentence(error)),
             (Err(error), None) => {
                 (self.fault, self.unread) = (Some(style::sentence(error)), Some(attempt));
@@ -135,6 +130,14 @@ impl App {
         }
         let folder = self.stored.as_ref().and_then(|(path, _)| path.parent());
         (self.desk, self.import, self.done) = (Some(Desk::new(opened, folder)), None, None);
+    }
+
+    /// Opens a file of many pulsars on their list.
+    pub(super) fn accept_pooled(&mut self, rows: Rows, choice: &Choice) {
+        views::forget_catalog(&mut self.forms);
+        self.sources = Some(Sources::new(rows, choice, true));
+        (self.desk, self.import, self.done) = (None, None, None);
+        self.view = Some(SOURCES);
     }
 
     /// Taking away the cut that names a pulsar leads back to the list of them.

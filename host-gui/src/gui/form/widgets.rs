@@ -40,7 +40,7 @@ fn hint(field: &Field) -> String {
         (Some(default), _) => default.clone(),
         (_, Some(name)) if field.kind == Kind::Repeated => name.to_lowercase(),
         _ if field.automatic.is_some() => "automatic".into(),
-        _ => String::new(),
+        _ => names::example(field.name).unwrap_or_default().into(),
     }
 }
 

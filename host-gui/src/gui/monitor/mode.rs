@@ -173,9 +173,9 @@ impl Tab {
         }
     }
 
-    /// Replaces its settings by those of a command line. Other flags are passed over.
-    pub fn take_flags<'a>(&mut self, mut words: impl Iterator<Item = &'a str>) {
-        self.form = Form::default();
+    /// The settings that a command line gives its fields. Other flags are passed over.
+    pub fn form_of<'a>(&self, mut words: impl Iterator<Item = &'a str>) -> Form {
+        let mut form = Form::default();
         while let Some(word) = words.next() {
             let (flag, joined) = word
                 .split_once('=')
@@ -186,9 +186,10 @@ impl Tab {
                     Kind::Switch => Some(ON),
                     _ => joined.or_else(|| words.next()),
                 };
-                self.form.set(field.name, value.unwrap_or_default());
+                form.set(field.name, value.unwrap_or_default());
             }
         }
+        form
     }
 
     pub fn takes_catalog(&self) -> bool {

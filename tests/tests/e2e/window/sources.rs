@@ -52,7 +52,14 @@ fn pulsars_are_compared_and_one_is_opened() {
         window.ranked(),
         ["J1023-5746", "B0531+21 (Crab)", "B0833-45 (Vela)"]
     );
-    window.choose("Compare by", "Waits");
+    window.click("Compare by");
+    window
+        .harness
+        .query_all_by_label("Waits")
+        .find(|it| !it.accesskit_node().is_disabled())
+        .unwrap()
+        .click();
+    window.settle();
     assert_eq!(window.copied_arguments()[0], "waits");
 
     window.harness.get_by_label("B0833-45 (Vela)").click();
@@ -95,4 +102,13 @@ fn any_column_can_group_a_catalog() {
         &window.copied_arguments().join(" "),
         &["--where zone=J1023-5746"],
     );
+}
+
+#[test]
+fn pulsars_whose_dates_are_ambiguous_are_listed_once_that_is_settled() {
+    let mut window = Window::new();
+    let rows = "pulsar,date\nB0531+21,01/02/2020\nB0833-45,03/04/2020\nB0833-45,05/06/2020\n";
+    window.open(&window.file("dates.csv", rows));
+    window.enter("Order of dates", "dmy");
+    window.assert_says(&["2 sources"]);
 }
