@@ -260,6 +260,32 @@ fn a_circle_on_the_sky_is_cut_in_right_ascension_and_declination() {
             .filter(|row| cosine(row) >= radius.to_radians().cos())
             .count(),
     );
+
+    // From beyond the north pole and the left edge, to the middle.
+    window.click("Box");
+    window.drag("Map", &[[0.001, 0.001], [0.3, 0.3], [0.5, 0.5]]);
+    assert_eq!(window.copied("--region"), [0.0, 90.0, 180.0, 0.0]);
+    window.assert_selects(
+        rows.iter()
+            .filter(|row| row[0] >= 180.0 && row[1] >= 0.0)
+            .count(),
+    );
+}
+
+#[test]
+fn counts_in_bins_show_their_rate_and_are_cut_whole() {
+    let row = |bin: i32| {
+        vec![
+            f64::from(2 * bin),
+            f64::from(if bin < 50 { 10 } else { 40 }),
+        ]
+    };
+    let mut window = Window::exploring("time (s),counts", &Vec::from_iter((0..100).map(row)));
+    window.point_at("Timeline", [0.75, 0.5]);
+    window.assert_says(&["2,500 events", "20.0 per second"]);
+    window.drag("Timeline", &[[0.753, 0.5], [0.9, 0.5], [1.1, 0.5]]);
+    let start = window.copied("--start")[0];
+    window.assert_selects(40 * (0..100).filter(|&bin| row(bin)[0] >= start).count());
 }
 
 #[test]

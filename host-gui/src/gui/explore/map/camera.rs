@@ -40,10 +40,18 @@ impl Globe {
             return [x, y.clamp(-90.0, 90.0)];
         }
         let (inside, y) = (1.0 - 1e-9, y / SKY_REACH);
-        let y = y.clamp(-inside, inside);
+        // Beyond a pole, the width of the map stands for all right ascensions.
+        if y.abs() >= inside {
+            return [
+                180.0 - 90.0 * (x / SKY_REACH).clamp(-2.0, 2.0),
+                90f64.copysign(y),
+            ];
+        }
         let half = 2.0 * SKY_REACH * (1.0 - y * y).sqrt() * inside;
         let direction = Frame::Equatorial.direction([x.min(half).max(-half), y * SKY_REACH]);
-        direction.map_or([180.0, 90f64.copysign(y)], |it| [it.ra(), it.dec()])
+        direction.map_or([180.0 - 180f64.copysign(x), y.asin().to_degrees()], |it| {
+            [it.ra(), it.dec()]
+        })
     }
 
     pub fn point(self, [longitude, latitude]: Place) -> [f64; 2] {

@@ -117,7 +117,10 @@ impl Sketch {
                 tell(response, &[format!("Radius {radius}{name}")], None);
                 Area::Circle(from, radius / unit)
             }
-            Tool::Box if size.abs().min_elem() >= LEAST_DRAG => {
+            // Off the edge of the map, both corners can fall on one line.
+            Tool::Box
+                if (0..2).all(|axis| size[axis].abs() >= LEAST_DRAG && from[axis] != to[axis]) =>
+            {
                 Area::Box([0, 1].map(|axis| [from[axis].min(to[axis]), from[axis].max(to[axis])]))
             }
             _ => return None,
