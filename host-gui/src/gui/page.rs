@@ -81,8 +81,8 @@ impl Page {
             asks.evidence = cards::show(ui, report.cards(), false).or(asks.evidence);
             let wants_numbers = lead.is_some_and(|lead| self.show_lead(ui, lead, fields, asks));
             self.show_warnings(ui, fields, asks);
-            // A difference between a device and the host is what a cross-check is for.
-            let numbers_first = table::has_difference(&report);
+            // The tables are the answer of a report without a finding, and of a failed cross-check.
+            let numbers_first = lead.is_none() || table::has_difference(&report);
             if numbers_first {
                 self.show_numbers(ui, lead, asks);
             }

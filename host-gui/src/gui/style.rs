@@ -143,7 +143,7 @@ pub fn finding(ui: &mut Ui, text: &str) {
 
 /// A finding with buttons at its end. Its first sentence, the answer, stands out.
 pub fn finding_with<T>(ui: &mut Ui, text: &str, buttons: impl FnOnce(&mut Ui) -> T) -> T {
-    let is_end = |&(at, _): &(usize, &str)| text[at + 2..].starts_with(char::is_uppercase);
+    let is_end = |&(at, _): &(usize, &str)| text[at + 2..].starts_with(|c: char| !c.is_lowercase());
     let end = text.match_indices(". ").find(is_end);
     let (answer, rest) = text.split_at(end.map_or(text.len(), |(at, _)| at + 1));
     let mut job = egui::text::LayoutJob::default();

@@ -88,8 +88,9 @@ impl Gallery {
                 true => Vec::from_iter(waiting.iter().copied().filter(is_small)),
                 false => vec![*first],
             };
-            // Four are better as two pairs than as three and one.
-            row.truncate(if row.len() == 4 { most.min(2) } else { most });
+            // The main figure gets half the width, and four are better as pairs than as three and one.
+            let is_pair = *first == 0 || row.len() == 4;
+            row.truncate(if is_pair { most.min(2) } else { most });
             waiting.retain(|index| !row.contains(index));
             let width = ui.available_width() / row.len() as f32;
             let heights = row.iter().map(|&index| heights(&figures[index], width));
