@@ -174,6 +174,11 @@ def check_rust(page: Path, folder: Path) -> None:
     text = page.read_text()
     blocks = BLOCK.findall(text)
     examples = sum(kind == "rust" and not is_doctest(code) for kind, code in blocks)
+    if page.name == "README.md":
+        shown = next(code for kind, code in blocks if kind == "rust").splitlines()
+        if any(line.split(" /*")[0] not in RUST_PAGE.read_text() for line in shown):
+            raise Fault(f"its Rust is not from the example of {RUST_PAGE.name}")
+        return
     if page.name == "library.md" and examples == 1:
         return  # tests/install runs it, on the packaged crates.
     if examples != (page == RUST_PAGE):

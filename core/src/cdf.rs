@@ -154,6 +154,23 @@ impl<'a> Cdf<'a> {
         Ok(band.map(|count| (count / self.total()).min(1.0)))
     }
 
+    /// The same from the `tally` of another CDF of this kind, with fewer events and so faster to
+    /// simulate. Its band is scaled to this one's mean and deviation. Give it 1,000 events or more.
+    pub fn band_like(&self, other: &Cdf<'_>, index: usize, tally: &[u32]) -> Result<Band, Error> {
+        self.check_index(index)?;
+        let [(mean, deviation), (other_mean, other_deviation)] = [self, other].map(|cdf| {
+            let (mean, deviation) = cdf.moments(index);
+            (mean / cdf.total(), deviation / cdf.total())
+        });
+        let scale = if other_deviation > 0.0 {
+            deviation / other_deviation
+        } else {
+            0.0
+        };
+        let band = other.band(index, tally)?;
+        Ok(band.map(|share| (mean + (share - other_mean) * scale).clamp(0.0, 1.0)))
+    }
+
     fn check_index(&self, index: usize) -> Result<(), Error> {
         if index >= self.points {
             return Err(rules::CDF_INDEX);
@@ -179,13 +196,19 @@ impl<'a> Cdf<'a> {
     }
 
     fn binning(&self, index: usize) -> Binning {
+        let (mean, deviation) = self.moments(index);
+        Binning::new(mean, deviation)
+    }
+
+    /// The mean of the count, and at least its standard deviation.
+    fn moments(&self, index: usize) -> (f64, f64) {
         let x = pairs::even_lag(self.span(), self.points, index);
         let (events, total) = (self.events.len() as f64, self.total());
         match self.separations {
             Separations::WaitingTimes => {
                 // Waits that share a window vary less than independent ones would.
                 let share = -libm::expm1(events * libm::log1p(-x));
-                Binning::new(total * share, libm::sqrt(total * share * (1.0 - share)))
+                (total * share, libm::sqrt(total * share * (1.0 - share)))
             }
             Separations::AllPairs => {
                 // A U-statistic. `overlap` is the variance of the length of window within
@@ -194,7 +217,7 @@ impl<'a> Cdf<'a> {
                 let near = x.min(1.0 - x);
                 let overlap = near * near * near * (2.0 / 3.0 - near);
                 let variance = 2.0 * share * (1.0 - share) + 4.0 * (events - 2.0) * overlap;
-                Binning::new(total * share, libm::sqrt(total * variance))
+                (total * share, libm::sqrt(total * variance))
             }
         }
     }

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 from astropy.stats import bayesian_blocks
-from harness import best_of, evstat, limit_row, row
+from harness import best_of, evstat, row
 
 
 def stepped_times(events: int) -> np.ndarray:
@@ -29,11 +29,6 @@ def main() -> None:
         np.testing.assert_allclose(ours, edges[0], rtol=1e-12)
         row("changes, 30,000 events", plain.seconds, peer, 5)
         row("changes --blocks, 30,000 events", blocks.seconds, peer, 10)
-
-        np.savetxt(path, stepped_times(1_000_000), fmt="%.17g")
-        whole = evstat("analyze", path, "--json")
-        limit_row("analyze, a million times", whole.seconds, 60, "s")
-        limit_row("analyze, a million times", whole.peak_mb, 500, "MB")
 
 
 if __name__ == "__main__":

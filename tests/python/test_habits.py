@@ -83,6 +83,8 @@ def test_an_output_never_replaces_the_input(tmp_path):
 
 
 def test_other_threads_run_and_ctrl_c_stops_a_long_run():
+    # A job in the background starts with the signal ignored.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     is_under_way = threading.Event()
 
     def interrupt():

@@ -20,7 +20,9 @@ const SIZES_IN_SPACE: [usize; 3] = [10, 30, 100];
 pub fn all() -> Outcome {
     let parts = [
         times(),
+        large(),
         rounding(),
+        crate::assumptions::all(),
         places(),
         sky(),
         crate::patterns::waits(),
@@ -46,6 +48,18 @@ pub fn times() -> Outcome {
                 &rejections(ANALYZE, &OF_TIMES, NULL_CATALOGS, draw, &cell),
             );
         }
+    }
+    table.end()
+}
+
+/// With the replicates that `analyze` chooses, stopping early and simulating smaller catalogs.
+pub fn large() -> Outcome {
+    let mut table = Table::new("By default", &["events"], &OF_TIMES.map(|p| p.0));
+    for (events, catalogs) in [(100, 1000), (10_000, 400)] {
+        let draw = |random: &mut _, index| Window::in_turn(index).catalog(steady(random, events));
+        let cell = format!("default {events}");
+        let rates = rejections("analyze", &OF_TIMES, catalogs, draw, &cell);
+        table.row(&events.to_string(), &rates);
     }
     table.end()
 }
@@ -217,7 +231,7 @@ impl Table {
 
     pub fn row<const LEVELS: usize>(&mut self, label: &str, cells: &[[Rate; LEVELS]]) {
         let show = |rate: Rate| {
-            let star = if rate.is_outside(BAND_TAIL) {
+            let star = if rate.promise != Promise::None && rate.is_outside(BAND_TAIL) {
                 "\\*"
             } else {
                 ""

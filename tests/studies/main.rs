@@ -2,6 +2,7 @@
 //!
 //! Run one with `cargo run --release -p evstat-tests --bin evstat-study -- NAME`. All are seeded.
 
+mod assumptions;
 mod bursts;
 mod calibration;
 mod patterns;
@@ -20,6 +21,8 @@ type Study = fn() -> Outcome;
 const STUDIES: &[(&str, Study)] = &[
     ("calibration", calibration::all),
     ("calibration-times", calibration::times),
+    ("calibration-large", calibration::large),
+    ("calibration-assumptions", assumptions::all),
     ("calibration-rounding", calibration::rounding),
     ("calibration-places", calibration::places),
     ("calibration-sky", calibration::sky),

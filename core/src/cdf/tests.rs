@@ -83,3 +83,26 @@ fn bad_input_is_refused() {
     let cdf = new(&[1.0, 2.0], 5).unwrap();
     assert!(cdf.point(5).is_err() && cdf.simulate(1, 0..1, &mut [], &mut [0.0; 2000]).is_err());
 }
+
+#[test]
+fn a_band_scaled_from_fewer_events_is_the_simulated_one() {
+    let times: std::vec::Vec<_> = (0..8_000).map(f64::from).collect();
+    for separations in [Separations::WaitingTimes, Separations::AllPairs] {
+        let [(large, of_large), (small, of_small)] = [8_000, 1_000].map(|events| {
+            let all = Events::new(&times[..events], events as f64).unwrap();
+            let cdf = Cdf::new(all, separations, 10).unwrap();
+            let mut tally = std::vec![0; tally_len(10)];
+            let mut scratch = std::vec![0.0; scratch_len(events, separations, 10)];
+            cdf.simulate(1, 0..2_000, &mut tally, &mut scratch).unwrap();
+            (cdf, tally)
+        });
+        for index in 0..7 {
+            let direct = large.band(index, &of_large).unwrap();
+            let scaled = large.band_like(&small, index, &of_small).unwrap();
+            // A limit's standard error is 1.5 % of the width, from each of the two.
+            let slack = 0.08 * (direct.high - direct.low);
+            assert!((scaled.low - direct.low).abs() < slack, "{index}");
+            assert!((scaled.high - direct.high).abs() < slack, "{index}");
+        }
+    }
+}

@@ -58,6 +58,20 @@ impl WaitingTimeTest {
         self.statistic
     }
 
+    /// A test of at most so many waits that has the same p-value, and is faster to simulate.
+    ///
+    /// The distance times the root of the number of waits tends to a law of its own, and gets
+    /// there sooner with a sixth of one over that root added. Keep 1,000 waits or more.
+    pub fn with_at_most(self, waits: usize) -> Self {
+        if !(2..self.waits).contains(&waits) {
+            return self;
+        }
+        let [from, to] = [self.waits, waits].map(|count| libm::sqrt(count as f64));
+        let scaled = self.statistic * from + 1.0 / (6.0 * from);
+        let statistic = ((scaled - 1.0 / (6.0 * to)) / to).min(1.0);
+        Self { waits, statistic }
+    }
+
     /// Compares the data with sets of exponential waits, each with its own fitted mean.
     pub fn simulate(&self, seed: u64, replicates: Range<u64>) -> SimulatedP {
         let mut tally = SimulatedP::default();
@@ -206,6 +220,20 @@ mod tests {
                     .count();
                 assert_eq!(data.simulate(5, 3..203), SimulatedP::new(hits as u64, 200));
             }
+        }
+    }
+
+    #[test]
+    fn fewer_waits_give_the_same_p() {
+        // So few that the p-values would differ by six standard errors without the added term.
+        let (waits, fewer, replicates) = (1_000, 30, 40_000);
+        for scaled in [0.7, 1.1] {
+            let statistic = scaled / libm::sqrt(waits as f64);
+            let test = WaitingTimeTest { waits, statistic };
+            let p = test.simulate(1, 0..replicates).p();
+            let other = test.with_at_most(fewer).simulate(2, 0..replicates).p();
+            let error = libm::sqrt(2.0 * p * (1.0 - p) / replicates as f64);
+            assert!((p - other).abs() < 3.5 * error, "{p} and {other}");
         }
     }
 

@@ -8,10 +8,9 @@ use evstat_core::poisson::KsTest;
 use evstat_core::sky::{Direction, Exposure, ExposureRow};
 
 use crate::directions::Directions;
-use evstat_catalog::digits::{counted, p_text, trimmed};
-use evstat_catalog::fault;
+use evstat_catalog::digits::{counted, p_phrase, p_text, trimmed};
 use evstat_catalog::message::Usage;
-use evstat_catalog::{Catalog, ReadOptions, Role, Selection, Source};
+use evstat_catalog::{Catalog, ReadOptions, Role, Selection, Source, Warning, fault, warning};
 
 pub const PRESET_NAMES: &[&str] = &["uniform", "auger", "auger-80", "ta"];
 /// In the order of their names.
@@ -51,10 +50,14 @@ impl ExposureCheck {
 /// all-sky instrument under a uniform sky.
 fn all_sky_p(directions: &[Direction]) -> Result<f64> {
     let height = |direction: &Direction| (1.0 + direction.vector()[2]).clamp(0.0, 2.0);
-    let mut heights: Vec<_> = directions.iter().map(height).collect();
-    heights.sort_by(f64::total_cmp);
-    let mut scratch = vec![0.0; KsTest::scratch_len(heights.len())];
-    Ok(KsTest::new(Events::new(&heights, 2.0)?, &mut scratch)?.p)
+    uniform_p(directions.iter().map(height).collect(), 2.0)
+}
+
+/// The Kolmogorov-Smirnov p-value of values that should be uniform from 0 to `end`.
+pub(crate) fn uniform_p(mut values: Vec<f64>, end: f64) -> Result<f64> {
+    values.sort_by(f64::total_cmp);
+    let mut scratch = vec![0.0; KsTest::scratch_len(values.len())];
+    Ok(KsTest::new(Events::new(&values, end)?, &mut scratch)?.p)
 }
 
 /// A valid exposure that owns its table, if it has one.
@@ -145,6 +148,34 @@ impl ExposureChoice {
             trimmed(found.directions[first].dec(), 4),
             self.name
         ))
+    }
+
+    /// What to add to a finding if the declinations do not fit the exposure that the user gave.
+    pub(crate) fn misfit(&self, directions: &[Direction]) -> Result<Option<Warning>> {
+        // Bands of equal area.
+        const BANDS: usize = 4096;
+        let exposure = self.exposure();
+        let mut below = vec![0.0];
+        for band in 0..BANDS {
+            let sine = (2 * band + 1) as f64 / BANDS as f64 - 1.0;
+            below.push(below[band] + exposure.at(libm::asin(sine).to_degrees()));
+        }
+        let share = |direction: &Direction| {
+            let place = (1.0 + direction.vector()[2]) / 2.0 * BANDS as f64;
+            let band = (place as usize).min(BANDS - 1);
+            let within = (below[band + 1] - below[band]) * (place - band as f64);
+            (below[band] + within).clamp(0.0, below[BANDS])
+        };
+        let p = uniform_p(directions.iter().map(share).collect(), below[BANDS])?;
+        Ok((p <= ALL_SKY_LEVEL).then(|| {
+            warning!(
+                "exposure_misfit",
+                "The declinations do not fit the exposure {} ({}). A strong source does that, \
+                 and so does a wrong exposure, which can fake one: check `exposure`.",
+                self.name,
+                p_phrase(p)
+            )
+        }))
     }
 
     /// Its name, and the p-value on which it was assumed.

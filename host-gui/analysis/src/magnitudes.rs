@@ -4,7 +4,10 @@ use evstat_core::magnitudes::{BValue, Histogram, Shortage, rounding_step};
 use serde::Serialize;
 
 use evstat_catalog::clock::Clock;
-use evstat_catalog::{Catalog, Role};
+use evstat_catalog::digits::p_phrase;
+use evstat_catalog::{Catalog, Role, Warning, warning};
+
+use crate::exposure::uniform_p;
 
 mod finding;
 
@@ -144,6 +147,32 @@ pub fn run(catalog: &Catalog) -> Option<Magnitudes> {
         counts,
         given,
         clock: catalog.clock,
+    })
+}
+
+/// What to add to an unsteady rate if the smallest third of the events keeps other times than the
+/// rest. That shows a change in detection which is too mild for a shortage.
+pub(crate) fn drift(catalog: &Catalog) -> Option<Warning> {
+    const LEVEL: f64 = 0.001;
+    let mut magnitudes = catalog.values(Role::Magnitude)?.to_vec();
+    magnitudes.retain(|magnitude| !magnitude.is_nan());
+    if magnitudes.len() < FEWEST_EVENTS {
+        return None;
+    }
+    let mut sorted = magnitudes.clone();
+    let (_, &mut limit, _) = sorted.select_nth_unstable_by(magnitudes.len() / 3, f64::total_cmp);
+    // Their places among all events are uniform, whatever the rate does.
+    let places = (0..magnitudes.len()).filter(|&event| magnitudes[event] <= limit);
+    let places = places.map(|event| event as f64 + 0.5).collect();
+    let p = uniform_p(places, magnitudes.len() as f64).ok()?;
+    (p <= LEVEL).then(|| {
+        warning!(
+            "magnitudes_drift",
+            "The share of events up to magnitude {} changes with time ({}). A change in detection \
+             or in the magnitude scale does that, and looks like a change of rate: raise `min_mag`.",
+            finding::magnitude(limit),
+            p_phrase(p)
+        )
     })
 }
 

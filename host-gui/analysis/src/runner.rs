@@ -11,6 +11,10 @@ use evstat_core::Replicated;
 
 use crate::verdict::Card;
 
+mod replicates;
+
+pub(crate) use replicates::{Replicates, STAND_IN_EVENTS};
+
 settings! {
     /// How to run, whatever the analysis.
     pub struct RunSettings {
@@ -54,32 +58,6 @@ impl std::fmt::Display for Cancelled {
 
 impl std::error::Error for Cancelled {}
 
-/// How many replicates a test gets.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Replicates {
-    most: u64,
-    /// The hits that settle a p-value, unless all replicates are to be made.
-    enough: Option<u64>,
-}
-
-impl Replicates {
-    /// All that were `asked` for, or else up to so many. 400 hits give a p-value to 5 % of itself.
-    pub fn or_at_most(asked: Option<u64>, most: u64) -> Self {
-        Self {
-            most: asked.unwrap_or(most),
-            enough: asked.is_none().then_some(400),
-        }
-    }
-
-    /// The same for replicates so slow that a rougher p-value is worth the time saved.
-    pub fn stopping_at(self, hits: u64) -> Self {
-        Self {
-            enough: self.enough.and(Some(hits)),
-            ..self
-        }
-    }
-}
-
 /// The threads, the seed and the observer of one run.
 pub struct Runner {
     #[doc(hidden)]
@@ -88,6 +66,8 @@ pub struct Runner {
     /// of a small catalog's time, and the calibration runs thousands.
     #[doc(hidden)]
     pub p_values_only: bool,
+    /// Whether a test gets only the replicates that a verdict needs, unless a number is asked for.
+    pub(crate) is_brief: bool,
     /// None if the work is to stay on the calling thread.
     pool: Option<Arc<rayon::ThreadPool>>,
     observer: Arc<dyn Observer>,
@@ -107,6 +87,7 @@ impl Runner {
         Ok(Self {
             seed: settings.seed,
             p_values_only: false,
+            is_brief: false,
             pool: Some(pool.into()),
             observer: Arc::new(Unobserved),
         })
@@ -128,12 +109,7 @@ impl Runner {
     where
         S: Replicated<Tally: Send> + Sync,
     {
-        self.replicate_until(
-            stage,
-            statistic,
-            Replicates::or_at_most(Some(total), total),
-            |_| 0,
-        )
+        self.replicate_until(stage, statistic, Replicates::all(total), |_| 0)
     }
 
     /// The same, in rounds that end once a tally has enough `hits` (Besag & Clifford's rule). The
@@ -151,18 +127,7 @@ impl Runner {
         let empty = || (S::Tally::default(), vec![0; statistic.histogram_len()]);
         let new_state = || (empty(), vec![0.0; statistic.replicate_scratch_len()]);
         let ((mut tally, mut histogram), mut done) = (empty(), 0);
-        while done < replicates.most && replicates.enough.is_none_or(|enough| hits(&tally) < enough)
-        {
-            // As many more as the hits so far say are needed, but not over four times as many.
-            let round = replicates.enough.map_or(replicates.most, |enough| {
-                let needed = done * (enough - hits(&tally)) / hits(&tally).max(1);
-                (needed + needed / 8).min(4 * done).max(
-                    enough
-                        .min(2 * enough.saturating_sub(hits(&tally)))
-                        .max(done / 8),
-                )
-            });
-            let range = done..replicates.most.min(done + round);
+        while let Some(range) = replicates.next_round(done, hits(&tally)) {
             done = range.end;
             let step = statistic.batch().min((range.end - range.start).div_ceil(4));
             let states = self.fold_part(
@@ -197,10 +162,24 @@ impl Runner {
     /// The same threads, seed and observer, with `p_values_only` set.
     pub(crate) fn for_p_values(&self) -> Self {
         Self {
-            seed: self.seed,
             p_values_only: true,
+            ..self.duplicate()
+        }
+    }
+
+    /// The same, with `is_brief` set.
+    pub(crate) fn for_a_verdict(&self) -> Self {
+        Self {
+            is_brief: true,
+            ..self.duplicate()
+        }
+    }
+
+    fn duplicate(&self) -> Self {
+        Self {
             pool: self.pool.clone(),
             observer: self.observer.clone(),
+            ..*self
         }
     }
 

@@ -7,7 +7,7 @@ fn the_crab_gets_no_finding_and_fits_the_terminal() {
     let run = evstat(&["analyze", "--example", "crab"]);
     assert!(
         run.text()
-            .starts_with("These events are consistent with chance")
+            .contains("\n\nThese events are consistent with chance")
     );
     assert_says(run.text(), &["no proof", "no strong evidence", "Espinoza"]);
     assert_fits_the_line(run.text());
@@ -99,8 +99,8 @@ fn too_few_simulations_for_a_finding_are_pointed_out() {
     };
     let few = run("50");
     assert_eq!(few.json()["verdict"]["finding"], false);
-    assert_says(&few.stderr, &["Raise --simulations to 400 or more"]);
-    let enough = run("400");
+    assert_says(&few.stderr, &["Raise --simulations to 480 or more"]);
+    let enough = run("480");
     assert_eq!(enough.json()["verdict"]["finding"], true);
     assert!(!enough.stderr.contains("Raise"));
 }
@@ -131,7 +131,7 @@ fn a_simulated_p_at_its_floor_is_a_bound_with_its_effect_beside_it() {
     let run = evstat_with_input(&["analyze", "-", "--simulations", "999"], pairs);
     assert_says(
         run.text(),
-        &["(p <= 0.0050 over all tests)", "<=0.0010 s.d. / mean 0.99"],
+        &["(p <= 0.0060 over all tests)", "<=0.0010 s.d. / mean 0.99"],
     );
 }
 
@@ -160,4 +160,54 @@ fn short_answers_come_first_and_tell_a_pass_from_a_finding() {
         [&found[0], &found[1], &found[3]],
         ["steady found", "changed found", "periodic nothing"]
     );
+}
+
+#[test]
+fn a_large_catalog_gets_the_p_values_of_a_full_simulation_from_far_less() {
+    let times = evstat_tests::run("simulate poisson --events 6000 --end 100", "");
+    let run = |flags: &str| evstat_tests::run(&format!("{flags} - --json"), times.text());
+    let (brief, full) = (
+        run("analyze --threads 1"),
+        run("analyze --simulations 1500"),
+    );
+    assert_eq!(brief.text(), run("analyze --threads 3").text());
+    let (brief, full) = (brief.json(), full.json());
+    for test in [
+        "/tests/waiting_times",
+        "/tests/brown_zhao",
+        "/ripley",
+        "/ripley/scales",
+    ] {
+        let [ours, exact] = [&brief, &full].map(|json| {
+            let interval = &json.pointer(test).unwrap()["p_interval"];
+            [0, 1].map(|end| evstat_tests::number(&interval[end]))
+        });
+        assert!(
+            ours[0] < exact[1] && exact[0] < ours[1],
+            "{test}: {ours:?} {exact:?}"
+        );
+    }
+    assert_eq!(full["ripley"]["scales"]["simulations"], 1500);
+    assert!(brief["ripley"]["scales"]["simulations"].as_u64() <= Some(400));
+}
+
+#[test]
+fn a_rise_that_only_the_small_events_share_draws_a_warning() {
+    // Twice the rate from half way on, either of every magnitude or of the smallest alone.
+    let warnings = |is_detection: bool| {
+        let rows = (0..450).map(|index| {
+            let time = f64::from(index).min(75.0 + f64::from(index) / 2.0);
+            let above = -(f64::from(index) * 0.618_034 + 0.3).fract().log10();
+            let least = if is_detection && index < 150 {
+                2.2
+            } else {
+                2.0
+            };
+            format!("{time},{:.2}\n", least + above)
+        });
+        let table = "time,magnitude\n".to_owned() + &rows.collect::<String>();
+        evstat_tests::run("analyze - --simulations 399", &table).stderr
+    };
+    assert_says(&warnings(true), &["changes with time", "--min-mag"]);
+    assert!(!warnings(false).contains("--min-mag"));
 }

@@ -116,8 +116,10 @@ fn blocks_have_astropys_edges() {
         153.9415510406,
         235.0824578791,
     ];
-    let json = evstat_with_input(&["changes", "-", "--blocks", "--json"], input).json();
+    let json = evstat_with_input(&["changes", "-", "--blocks", "--json"], &input).json();
     let edges = numbers(&json["changes"]["blocks"]["edges"]);
+    let alone = evstat_with_input(&["blocks", "-", "--json"], input).json();
+    assert_eq!(numbers(&alone["blocks"]["edges"]), edges);
     assert_eq!(edges.len(), expected.len());
     for (edge, expected) in edges.into_iter().zip(expected) {
         assert_close(edge, expected, 1e-9);

@@ -98,7 +98,14 @@ fn the_json_has_the_codes_of_warnings_and_the_ids_of_tests() {
         .map(|look| &look["id"]);
     assert_eq!(
         Vec::from_iter(ids),
-        ["poisson", "waiting_times", "ripley", "scales", "changes"]
+        [
+            "poisson",
+            "waiting_times",
+            "ripley",
+            "scales",
+            "changes",
+            "period"
+        ]
     );
 }
 

@@ -107,8 +107,8 @@ fn bad_settings_are_refused() {
     for (flags, phrase) in [
         ("--json", "--paper"),
         ("--paper sky", "sky"),
-        ("sky --events 2", "3..=50000"),
-        ("sky --events 69,50001", "3..=50000"),
+        ("sky --events 2", "from 3 to 50,000"),
+        ("sky --events 69,50001", "from 3 to 50,000"),
         ("sky --samples 0", "--samples"),
         ("sky --partitions 0", "--partitions"),
         ("sky --exposure 95,60", "latitude"),

@@ -164,6 +164,7 @@ impl Analysis for Settings {
     }
 
     fn answer(&self, catalog: &Catalog, runner: &Runner, report: &mut Report) -> Result<Overview> {
+        let runner = &runner.for_a_verdict();
         let plan = self
             .decluster
             .plan(self.method, &self.tests, catalog.clock)?;
@@ -262,6 +263,9 @@ impl Settings {
             second_look,
             MissingColumns::all(catalog),
         );
+        if verdict.unsteady && magnitudes.as_ref().is_some_and(|it| it.shortage.is_none()) {
+            warnings.extend(magnitudes::drift(catalog));
+        }
         let (count, second_look) = (verdict.looks.len() as f64, verdict.second_look.as_ref());
         verdict.cards = Cards {
             subject: &subject,

@@ -3,7 +3,7 @@
 use anyhow::Result;
 use evstat_catalog::Catalog;
 use evstat_catalog::clock::Clock;
-use evstat_catalog::digits::{bounded_p_text, counted, grouped, significant};
+use evstat_catalog::digits::{bounded_p_text, counted, significant};
 use serde_json::json;
 
 use super::{Overview, Settings};
@@ -12,7 +12,6 @@ use crate::decluster::{self, Declustered, Plan};
 use crate::or_skipped::OrSkipped;
 use crate::poisson::PoissonTests;
 use crate::report::{Grid, Report};
-use crate::ripley::RipleyK;
 use crate::timeline::Timeline;
 use crate::verdict::{Evidence as _, MissingColumns, OF_RATE, Topic};
 
@@ -77,7 +76,7 @@ fn tell_times(
     let (Some(tests), Some(changes)) = (result.tests(), result.changes()) else {
         return Ok(());
     };
-    report.paragraph(footnote(tests, result.ripley(), changes, timeline.clock));
+    report.paragraph(footnote(tests, changes, timeline.clock));
     let asked = settings.changes.model;
     let shown = asked.unwrap_or(changes.needed);
     let is_brief = asked.is_some() || (is_unsteady && (1..=3).contains(&shown));
@@ -131,25 +130,14 @@ fn tell_kept(report: &mut Report, catalog: &Catalog, declustered: &Declustered) 
     Ok(())
 }
 
-fn footnote(
-    tests: &PoissonTests,
-    ripley: Option<&RipleyK>,
-    changes: &Changes,
-    clock: Clock,
-) -> String {
+fn footnote(tests: &PoissonTests, changes: &Changes, clock: Clock) -> String {
     let mut sentences = vec![format!(
-        "Counts in {} of {}; {}.",
+        "Counts in {} of {}; at most {}.",
         counted(tests.intervals as usize, "interval"),
         clock.duration(tests.interval_length),
         counted(tests.simulations as usize, "simulation"),
     )];
     sentences.extend_from_slice(&tests.notes);
-    if let Some(ripley) = ripley.filter(|ripley| ripley.scaled_down) {
-        let simulations = grouped(ripley.simulations);
-        sentences.push(format!(
-            "Ripley's K is scaled down to {simulations} simulations."
-        ));
-    }
     if let Some(error) = changes.ln_evidence_error {
         let error = significant(error, 2);
         sentences.push(format!(

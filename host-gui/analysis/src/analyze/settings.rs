@@ -16,7 +16,7 @@ settings! {
         report: Option<PathBuf> = None => Field::new("Report").value_name("FILE.html").delivery();
         /// How many catalogs each test simulates
         simulations: Option<u64> = None => Field::new("Simulations").value_name("N")
-            .between(1, 1_000_000_000).automatic("100000, fewer for large catalogs");
+            .between(1, 1_000_000_000).automatic("as many as the verdict needs");
         /// Those of Ripley's K
         ripley: ripley::Settings = Default::default() => Field::group().without(Against::WITH_SIMULATIONS);
         /// Those of the Poisson tests

@@ -15,7 +15,7 @@ use crate::verdict::{Card, Tone};
 /// Fewer events leave ETAS too loose to be worth fitting unasked.
 const LEAST_EVENTS: usize = 50;
 /// The events that its bootstrap may fit in all.
-const BUDGET: usize = 200_000;
+const BUDGET: usize = 50_000;
 
 pub struct Aftershocks {
     pub text: String,
@@ -63,7 +63,7 @@ impl Aftershocks {
             }
         };
         // The least p is half the level, or the level itself where each fit is slow.
-        let is_large = timeline.events().len() > BUDGET / 4;
+        let is_large = timeline.events().len() > BUDGET;
         let least = (if is_large { 1.0 } else { 2.0 } / alpha).ceil() - 1.0;
         let replicates = expected.replicates_within(BUDGET, least.min(399.0) as usize);
         expected.calibrate(replicates.min(399), false, runner)?;

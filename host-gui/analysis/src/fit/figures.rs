@@ -56,11 +56,13 @@ impl Expected {
         .with("observed", Ink::Blue, Mark::Line(observed))
     }
 
-    /// Both over stretches of equally many events, so that a burst has short ones.
+    /// Both over stretches of about equally many events, so that a burst has short ones.
     fn rates(&self) -> Panel {
         let (factor, unit) = self.clock.rate_unit();
-        let each = (self.sample.counted().len() / STEPS).max(10);
-        let edges = Vec::from_iter(self.events().step_by(each));
+        let events = Vec::from_iter(self.events());
+        let waits = events.len().saturating_sub(1);
+        let steps = (waits / 10).clamp(1, STEPS);
+        let edge = |step: usize| step * waits / steps;
         let (mut observed, mut expected) = (Vec::new(), Vec::new());
         let live_until = |time: f64| -> f64 {
             let stretches = self
@@ -72,10 +74,11 @@ impl Expected {
                 .map(|stretch| stretch.live * (stretch.end.min(time) - stretch.start))
                 .sum()
         };
-        for pair in edges
-            .windows(2)
-            .filter(|pair| pair[0].expected < pair[1].expected)
-        {
+        for (first, last) in (0..steps).map(|step| (edge(step), edge(step + 1))) {
+            if first == last || events[first].expected >= events[last].expected {
+                continue;
+            }
+            let (pair, each) = ([events[first], events[last]], last - first);
             let live = live_until(pair[1].time) - live_until(pair[0].time);
             let height = |count: f64| (count / live * self.sample.scale * factor).log10();
             let [start, end] =

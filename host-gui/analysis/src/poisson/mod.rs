@@ -6,8 +6,9 @@ use evstat_core::{Error, Events, SimulatedP};
 use serde::Serialize;
 
 use crate::or_skipped::{OrSkipped, code_of};
-use crate::runner::Runner;
+use crate::runner::{Replicates, Runner, STAND_IN_EVENTS};
 use crate::timeline::Timeline;
+use crate::verdict::MOST_LOOKS;
 use evstat_catalog::digits::{counted, grouped, is_at_floor};
 use evstat_catalog::message::Usage;
 use evstat_catalog::{Warning, warning};
@@ -21,6 +22,8 @@ pub use settings::Settings;
 pub(crate) use settings::{DEFAULT_ALPHA, Intervals, level};
 
 const FULL_SIMULATIONS: u64 = 100_000;
+/// Enough for a p-value of 0.0005.
+const LEAST_SIMULATIONS: u64 = 2_000;
 
 /// The `tests` section of the output.
 #[derive(Clone, Debug, Serialize)]
@@ -28,6 +31,7 @@ const FULL_SIMULATIONS: u64 = 100_000;
 pub struct PoissonTests {
     pub intervals: u32,
     pub interval_length: f64,
+    /// The most that a test gets. In a verdict, one whose p is plainly large stops sooner.
     pub simulations: u64,
     pub alpha: f64,
     pub ks: Outcome,
@@ -116,12 +120,21 @@ pub(crate) fn run(
     let (events, alpha) = (timeline.events(), settings.alpha);
     let mut notes = Vec::new();
     let intervals = choose_intervals(events, settings.cut(timeline.clock)?, &mut notes)?;
-    let simulations = settings
-        .simulations
-        .unwrap_or_else(|| default_simulations(events.len(), &mut notes));
+    let is_brief = runner.is_brief && settings.simulations.is_none();
+    let replicates = match settings.simulations {
+        Some(asked) => Replicates::all(asked),
+        None if is_brief => {
+            // The verdict needs a p of the level over its looks, which four tests share.
+            let for_level = (4.0 * MOST_LOOKS / alpha).ceil() as u64;
+            let least = for_level.clamp(LEAST_SIMULATIONS, FULL_SIMULATIONS);
+            Replicates::in_a_verdict(events.len(), least, FULL_SIMULATIONS)
+        }
+        None => Replicates::all(default_simulations(events.len(), &mut notes)),
+    };
+    let simulations = replicates.most;
 
     let mut ks = KsTest::new(events, &mut vec![0.0; KsTest::scratch_len(events.len())])?;
-    let mut waits = waiting_times(events, simulations, runner)?;
+    let mut waits = waiting_times(events, replicates, is_brief, runner)?;
     // A fit makes these two far too cautious. The counts in short intervals hardly feel it.
     let mut ks_is_bound = false;
     if let Some(expected) = &timeline.expected {
@@ -141,7 +154,7 @@ pub(crate) fn run(
         }
     }
     let (tallies, [multinomial, conditional, brown_zhao]) =
-        count_tests(events, intervals as usize, simulations, runner)?;
+        count_tests(events, intervals as usize, replicates, runner)?;
     let verdict = Verdict::new(&ks, &tallies, alpha)?;
 
     let mut warnings = Vec::from_iter(rounding_warning(timeline, intervals));
@@ -188,7 +201,7 @@ pub(crate) fn run(
 fn count_tests(
     events: Events<'_>,
     intervals: usize,
-    simulations: u64,
+    replicates: Replicates,
     runner: &Runner,
 ) -> Result<(CountTallies, [Outcome; 3])> {
     let scratch = || vec![0.0; CountTests::scratch_len(events.len(), intervals)];
@@ -199,7 +212,12 @@ fn count_tests(
         }
         Err(error) => return Err(error.into()),
     };
-    let (tallies, _) = runner.replicate("Count tests", &tests, simulations)?;
+    let fewest_hits = |all: &CountTallies| {
+        let ran = [all.multinomial, all.conditional, all.brown_zhao].into_iter();
+        let ran = ran.filter(|tally| tally.replicates() > 0);
+        ran.map(|tally| tally.hits()).min().unwrap_or(0)
+    };
+    let (tallies, _) = runner.replicate_until("Count tests", &tests, replicates, fewest_hits)?;
     let multinomial = match tests.multinomial() {
         Some(test) => Outcome::Done(Measured {
             categories: Some(test.categories),
@@ -222,7 +240,12 @@ fn skipped(reason: Error) -> Outcome {
     Outcome::skipped(code_of(&reason.into()), reason)
 }
 
-fn waiting_times(events: Events<'_>, simulations: u64, runner: &Runner) -> Result<Outcome> {
+fn waiting_times(
+    events: Events<'_>,
+    replicates: Replicates,
+    is_brief: bool,
+    runner: &Runner,
+) -> Result<Outcome> {
     let scratch_len = WaitingTimeTest::scratch_len(events.len());
     let test = match WaitingTimeTest::new(events, &mut vec![0.0; scratch_len]) {
         Ok(test) => test,
@@ -231,7 +254,12 @@ fn waiting_times(events: Events<'_>, simulations: u64, runner: &Runner) -> Resul
         }
         Err(error) => return Err(error.into()),
     };
-    let (tally, _) = runner.replicate("Waiting times", &test, simulations)?;
+    let simulated = match is_brief {
+        true => test.with_at_most(STAND_IN_EVENTS),
+        false => test,
+    };
+    let (tally, _) =
+        runner.replicate_until("Waiting times", &simulated, replicates, SimulatedP::hits)?;
     Ok(Outcome::Done(Measured::simulated(test.statistic(), tally)))
 }
 
@@ -269,7 +297,7 @@ pub(crate) fn choose_intervals(
 
 /// Keeps the simulated events near 500 million, but the p-values' floor at 0.0005 or less.
 fn default_simulations(events: usize, notes: &mut Vec<String>) -> u64 {
-    let simulations = (500_000 / events as u64 * 1_000).clamp(2_000, FULL_SIMULATIONS);
+    let simulations = (500_000 / events as u64 * 1_000).clamp(LEAST_SIMULATIONS, FULL_SIMULATIONS);
     if simulations < FULL_SIMULATIONS {
         notes.push(format!(
             "The catalog is large, so the tests use {} simulations in place of {}; \

@@ -9,10 +9,10 @@ mod settings;
 use anyhow::{Context as _, Result, bail};
 use evstat_core::cdf::{Cdf, Separations};
 use evstat_core::ripley::{Band, Ripley, Widths};
-use evstat_core::{Error, Events};
+use evstat_core::{Error, Events, SimulatedP};
 use serde::Serialize;
 
-use crate::runner::Runner;
+use crate::runner::{Replicates, Runner, STAND_IN_EVENTS};
 use crate::timeline::Timeline;
 use evstat_catalog::clock::{Clock, Duration};
 use evstat_catalog::message::Usage;
@@ -22,6 +22,8 @@ pub use settings::Settings;
 const FULL_SIMULATIONS: u64 = 100_000;
 /// Enough for the p-value to fall below 0.005.
 const LEAST_SIMULATIONS: u64 = 250;
+/// They place the limits of an envelope to 2 % of its width.
+const FOR_AN_ENVELOPE: u64 = 1_000;
 const CDF_POINTS: usize = 100;
 
 /// The `ripley` section of the output.
@@ -85,9 +87,22 @@ pub(crate) fn run(timeline: &Timeline, settings: &Settings, runner: &Runner) -> 
         Widths::Listed(&listed)
     };
     let ripley = Ripley::new(events, widths).map_err(explain)?;
-    let simulations = settings
-        .simulations
-        .unwrap_or_else(|| default_simulations(events.len(), listed.len()));
+    let is_brief = runner.is_brief && settings.simulations.is_none() && listed.is_empty();
+    // At widths that are shares of the window, the law of z is the same for all large catalogs.
+    let evenly = (0..STAND_IN_EVENTS).map(|index| index as f64);
+    let evenly: Vec<_> = evenly.collect();
+    let stand_in = (is_brief && events.len() > STAND_IN_EVENTS)
+        .then(|| Events::new(&evenly, STAND_IN_EVENTS as f64))
+        .transpose()?;
+    let simulated = Ripley::new(stand_in.unwrap_or(events), widths)?;
+    let replicates = match settings.simulations {
+        Some(asked) => Replicates::all(asked),
+        None if is_brief => {
+            let size = events.len().min(STAND_IN_EVENTS);
+            Replicates::in_a_verdict(size, 2_000, FULL_SIMULATIONS)
+        }
+        None => Replicates::all(default_simulations(events.len(), listed.len())),
+    };
 
     let points = each_point("Ripley's K", widths.count(), runner, |index| {
         ripley.point(index)
@@ -97,9 +112,15 @@ pub(crate) fn run(timeline: &Timeline, settings: &Settings, runner: &Runner) -> 
         .copied()
         .reduce(|a, b| if b.z > a.z { b } else { a });
     let largest = largest.context("there are no widths")?;
-    let test = ripley.global_test(largest.z);
-    let (global, tally) = runner.replicate("Simulating Ripley's K", &test, simulations)?;
-    let envelope = Envelope::new(points.len(), |index| ripley.band(index, &tally))?;
+    let (stage, test) = ("Simulating Ripley's K", simulated.global_test(largest.z));
+    let (global, tally) = runner.replicate_until(stage, &test, replicates, SimulatedP::hits)?;
+    let envelope = Envelope::new(points.len(), |index| simulated.band(index, &tally))?;
+    let for_curves = if is_brief {
+        FOR_AN_ENVELOPE
+    } else {
+        replicates.most
+    };
+    let cdf = |separations| distribution(events, stand_in, separations, for_curves, runner);
     let widths: Vec<_> = points.iter().map(|point| point.width).collect();
     Ok(RipleyK {
         k: points.iter().map(|point| point.k).collect(),
@@ -112,10 +133,10 @@ pub(crate) fn run(timeline: &Timeline, settings: &Settings, runner: &Runner) -> 
         width_of_largest_z: largest.width,
         p_global: global.p(),
         p_interval: global.interval(),
-        simulations,
-        scaled_down: settings.simulations.is_none() && simulations < FULL_SIMULATIONS,
-        waiting_time_cdf: distribution(events, Separations::WaitingTimes, simulations, runner)?,
-        all_pairs_cdf: distribution(events, Separations::AllPairs, simulations, runner)?,
+        simulations: global.replicates(),
+        scaled_down: settings.simulations.is_none() && replicates.most < FULL_SIMULATIONS,
+        waiting_time_cdf: cdf(Separations::WaitingTimes)?,
+        all_pairs_cdf: cdf(Separations::AllPairs)?,
         scales: scales::run(timeline, settings.simulations, runner)?,
         clock: timeline.clock,
     })
@@ -162,8 +183,10 @@ fn two_digits(number: u64) -> u64 {
     number / second_digit * second_digit
 }
 
+/// Simulates as many events as the `stand_in` has, if there is one.
 fn distribution(
     events: Events,
+    stand_in: Option<Events>,
     separations: Separations,
     simulations: u64,
     runner: &Runner,
@@ -177,11 +200,16 @@ fn distribution(
     };
     let cdf = Cdf::new(events, separations, CDF_POINTS)?;
     let points = each_point(stage, CDF_POINTS, runner, |index| cdf.point(index))?;
-    let (_, tally) = runner.replicate(stage, &cdf, simulations)?;
+    let simulated = Cdf::new(stand_in.unwrap_or(events), separations, CDF_POINTS)?;
+    let (_, tally) = runner.replicate(stage, &simulated, simulations)?;
+    let band = |index| match stand_in {
+        Some(_) => cdf.band_like(&simulated, index, &tally),
+        None => cdf.band(index, &tally),
+    };
     Ok(Distribution {
         separations: points.iter().map(|point| point.separation).collect(),
         cdf: points.iter().map(|point| point.share).collect(),
-        envelope: Envelope::new(CDF_POINTS, |index| cdf.band(index, &tally))?,
+        envelope: Envelope::new(CDF_POINTS, band)?,
     })
 }
 

@@ -1,12 +1,12 @@
 //! Close pairs at logarithmic widths, and the scale to name.
 
 use anyhow::Result;
-use evstat_core::Events;
 use evstat_core::ripley::scales::{self, Scales};
+use evstat_core::{Events, SimulatedP};
 use serde::Serialize;
 
 use super::{Envelope, LEAST_SIMULATIONS, two_digits};
-use crate::runner::Runner;
+use crate::runner::{Replicates, Runner};
 use crate::timeline::Timeline;
 use evstat_catalog::clock::Clock;
 use evstat_catalog::precise::Precise;
@@ -54,9 +54,15 @@ pub fn run(timeline: &Timeline, asked: Option<u64>, runner: &Runner) -> Result<A
     })?;
     let points: Vec<_> = scales.points().collect();
     let events = timeline.events().len();
-    let simulations = asked.unwrap_or_else(|| default_simulations(events));
-    let (global, tally) =
-        runner.replicate("Simulating pairs at every scale", &scales, simulations)?;
+    let replicates = match asked {
+        Some(asked) => Replicates::all(asked),
+        None if runner.is_brief => {
+            Replicates::in_a_verdict(events, LEAST_SIMULATIONS, FULL_SIMULATIONS)
+        }
+        None => Replicates::all(default_simulations(events)),
+    };
+    let stage = "Simulating pairs at every scale";
+    let (global, tally) = runner.replicate_until(stage, &scales, replicates, SimulatedP::hits)?;
     let width = round_up(scales.clearest_width().max(step), timeline.clock);
     let pairs = scales.pairs_within(width)?;
     Ok(AllScales {
@@ -67,8 +73,8 @@ pub fn run(timeline: &Timeline, asked: Option<u64>, runner: &Runner) -> Result<A
         largest_score: scales.largest_score(),
         p_global: global.p(),
         p_interval: global.interval(),
-        simulations,
-        scaled_down: asked.is_none() && simulations < FULL_SIMULATIONS,
+        simulations: global.replicates(),
+        scaled_down: asked.is_none() && replicates.most < FULL_SIMULATIONS,
         width,
         pairs: pairs.seen,
         expected_pairs: pairs.expected,

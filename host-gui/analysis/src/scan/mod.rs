@@ -297,6 +297,10 @@ fn run(catalog: &Catalog, settings: &Settings, is_quick: bool, runner: &Runner) 
     if let Some(&(p, is_bound)) = tests.iter().min_by(|a, b| a.0.total_cmp(&b.0)) {
         (scan.p, scan.p_is_bound) = (Some((p * tests.len() as f64).min(1.0)), is_bound);
     }
+    if settings.exposure.is_some() && scan.p.is_some_and(|p| p <= settings.alpha) {
+        let misfit = scan.exposure.misfit(&found.directions)?;
+        scan.warnings.extend(misfit);
+    }
     Ok(scan)
 }
 

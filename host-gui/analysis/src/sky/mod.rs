@@ -193,6 +193,9 @@ fn run(catalog: &Catalog, settings: &Settings, inputs: &Inputs, runner: &Runner)
     warnings.extend(repeats_warning(catalog, &found));
     let of_sources = sources.iter().flat_map(|sources| &sources.warnings);
     warnings.extend(of_sources.map(|warning| warning!("in_sources", "In `sources`: {warning}")));
+    if settings.exposure.is_some() && summary.p() <= settings.alpha {
+        warnings.extend(model.exposure.misfit(&found.directions)?);
+    }
     Ok(Sky {
         events,
         sources: model.sources.as_ref().map(Vec::len),

@@ -87,7 +87,7 @@ impl Settings {
                 let reason = format!("over {most} it needs `permutations`");
                 return Ok(OrSkipped::skipped("too_many_events", reason));
             }
-            let for_size = (2_000 / events.max(1) as u64 * 1_000).max(200);
+            let for_size = (4_000 / events.max(1) as u64 * 100).max(200);
             let for_level = (MOST_LOOKS / self.alpha).ceil() as u64;
             self.permutations = Some(for_size.max(for_level).min(FULL_PERMUTATIONS));
             self.stop_after = self.stop_after.or(Some(ENOUGH_HITS));

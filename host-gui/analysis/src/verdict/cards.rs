@@ -154,12 +154,20 @@ impl Cards<'_> {
             true => clock.baseline().into(),
             false => format!("a steady {}", clock.rate(timeline.events().rate())),
         };
-        let spread = tests.coefficient_of_variation.map_or(String::new(), |cv| {
-            format!(
+        // The spread of the waits is no measure of what only another test sees.
+        let is_in_waits = self.tone(&self.looks(&["waiting_times"])) == Tone::Found;
+        let looks = self.findings.looks(OF_RATE);
+        let clearest = looks.iter().min_by(|a, b| a.p.total_cmp(&b.p));
+        let spread = match (clearest, tests.coefficient_of_variation) {
+            (Some(look), _) if tone == Tone::Found && !is_in_waits => {
+                format!(", as shown by {}", look.name)
+            }
+            (_, Some(cv)) => format!(
                 "; their waits have a coefficient of variation of {}, where chance gives 1",
                 significant(cv, 2)
-            )
-        });
+            ),
+            _ => String::new(),
+        };
         let (answer, tone, sentence) = match (tone, self.second_look) {
             (Tone::Found, Some(second)) if !second.finding => {
                 let cause = if second.without_pauses {
@@ -179,7 +187,7 @@ impl Cards<'_> {
                 format!("The events are not random at {rate}{spread}."),
             ),
             _ => (
-                "May be",
+                "Seems so",
                 Tone::Nothing,
                 format!("The events are consistent with chance at {rate}."),
             ),

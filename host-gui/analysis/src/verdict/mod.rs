@@ -31,6 +31,9 @@ pub const MOST_LOOKS: f64 = 10.0;
 /// The topics on which a steady rate is judged.
 pub const OF_RATE: &[Topic] = &[Topic::Times, Topic::Places];
 
+/// These follow the other looks, whose places in the list a program may rely on.
+const LISTED_LAST: [&str; 3] = ["period", "sizes", "scan"];
+
 /// The `verdict` section.
 #[derive(Serialize)]
 #[non_exhaustive]
@@ -112,6 +115,7 @@ impl Verdict {
             _ => Vec::new(),
         };
         looks.extend(on_sky);
+        looks.sort_by_key(|look| LISTED_LAST.contains(&look.id));
         Self {
             finding: unsteady || clustered,
             p: overall(&looks, count),

@@ -22,7 +22,8 @@ fn events_that_only_the_waiting_times_reject_fail_before_and_after() {
     let (before, after) = (&json["verdict"], &json["declustered"]["verdict"]);
     assert_eq!(json["declustered"]["tests"]["reject"], false);
     assert_eq!([&before["finding"], &after["finding"]], [true, true]);
-    assert_eq!(before["p"], after["p"]);
+    assert_eq!(before["looks"][1], after["looks"][1]);
+    assert_eq!(after["looks"][1]["id"], "waiting_times");
     let text = before["text"].as_str().unwrap();
     assert_says(text, &["The kept events fail", "need not mean"]);
 
@@ -48,9 +49,12 @@ fn the_verdict_on_the_kept_events_is_that_of_analyzing_their_file() {
         &analyze["declustered"]["verdict"],
         &compare["compare"][0]["verdict"],
     ] {
-        for key in ["finding", "p", "looks"] {
-            assert_eq!(verdict[key], alone["verdict"][key], "{key}");
-        }
+        let mut looks = alone["verdict"]["looks"].as_array().unwrap().clone();
+        looks.retain(|look| look["id"] != "period" && look["id"] != "sizes");
+        assert_eq!(verdict["looks"].as_array().unwrap(), &looks);
+        let p = |look: &serde_json::Value| number(&look["p"]) * looks.len() as f64;
+        assert_eq!(verdict["p"], looks.iter().map(p).fold(1.0, f64::min));
+        assert_eq!(verdict["finding"], alone["verdict"]["finding"]);
     }
 }
 

@@ -163,7 +163,7 @@ fn bad_settings_name_their_range() {
         ),
         ("sky --events 5 --exposure mars", "auger-80"),
         ("cosmic-rays --events 5 --density -4.5", "from 1e-7 to 0.01"),
-        ("cosmic-rays --events 5 --density nan", "from 1e-7 to 0.01"),
+        ("cosmic-rays --events 5 --density nan", "a finite number"),
         ("cosmic-rays --events 5 --index 1", "from 1.1 to 4"),
         ("cosmic-rays --events 5 --threshold 5.5e19", "EeV"),
         ("cosmic-rays --events 5 --energy-error 12", "from 0 to 0.25"),

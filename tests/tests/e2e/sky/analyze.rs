@@ -33,7 +33,8 @@ fn directions_without_times_get_the_sky_section_alone() {
     let run = |command| evstat(&[command, "--example=sky", "--partitions=50", "--json"]).json();
     let all = run("analyze");
     assert_eq!(all["sky"], run("sky")["sky"]);
-    assert_eq!(all["verdict"]["p"], all["sky"]["p"]);
+    // The scan is the other look.
+    assert_eq!(all["verdict"]["p"], 2.0 * number(&all["sky"]["p"]));
     assert_eq!(all["verdict"]["finding"], true);
     assert!(all["tests"].is_null());
     assert_says(
@@ -46,11 +47,15 @@ fn directions_without_times_get_the_sky_section_alone() {
 fn clustered_directions_leave_a_steady_rate_standing_and_share_the_level() {
     let json = analyze(&timed(&two_spots(), 1.0), &["--exposure=uniform"]).json();
     assert_eq!(json["verdict"]["finding"], true);
-    assert!(verdict(&json).starts_with("The directions cluster"));
-    assert_says(verdict(&json), &["The times are consistent with chance"]);
+    assert!(verdict(&json).starts_with("There is an excess on the sky"));
+    let phrases = [
+        "The directions cluster",
+        "The times are consistent with chance",
+    ];
+    assert_says(verdict(&json), &phrases);
     assert_eq!(json["verdict"]["looks"][5]["name"], "the sky test");
     let ratio = number(&json["verdict"]["p"]) / number(&json["sky"]["p"]);
-    assert_close(ratio, 6.0, 1e-9);
+    assert_close(ratio, 8.0, 1e-9);
 }
 
 #[test]
@@ -64,7 +69,7 @@ fn a_changing_rate_is_no_clustering_on_the_sky() {
 #[test]
 fn a_forgotten_exposure_is_no_finding_with_or_without_times() {
     for (input, looks) in [
-        (timed(&two_spots(), 1.0), 5),
+        (timed(&two_spots(), 1.0), 6),
         (csv("ra,dec", &two_spots()), 0),
     ] {
         let json = analyze(&input, &[]).json();
@@ -109,4 +114,16 @@ fn a_p_of_a_third_in_augers_list_of_2022_is_no_evidence() {
         answer.text(),
         &["No evidence of clustering on the sky (p = 0.30"],
     );
+}
+
+#[test]
+fn a_finding_under_an_exposure_that_the_declinations_do_not_fit_draws_a_warning() {
+    let sky = evstat_tests::run("simulate sky --events 200 --exposure auger", "");
+    for command in ["sky - --partitions 10", "scan - --grid 10 --simulations 99"] {
+        let run = |exposure| {
+            evstat_tests::run(&format!("{command} --exposure {exposure}"), sky.text()).stderr
+        };
+        assert_says(&run("uniform"), &["do not fit the exposure uniform"]);
+        assert!(!run("auger").contains("do not fit"));
+    }
 }
