@@ -58,7 +58,7 @@ def _of_obspy(catalog: Any) -> dict[str, Any]:
         moment = np.datetime64("NaT" if time is None else time.datetime, "us")
         labels = (str(event.resource_id), event.event_type or "")
         rows.append((moment, *place, getattr(size, "mag", None), *labels))
-    kinds = ("datetime64[us]", float, float, float, float, str, str)
+    kinds = ("datetime64[us]", "f8", "f8", "f8", "f8", "U", "U")
     return {
         name: np.array([row[index] for row in rows], kind)
         for index, (name, kind) in enumerate(zip(names, kinds, strict=True))
