@@ -2,7 +2,9 @@
 
 use anyhow::{Context as _, Result, ensure};
 use evstat_catalog::Catalog;
-use evstat_catalog::digits::{bounded_p_phrase, counted, grouped, p_phrase, p_text, significant};
+use evstat_catalog::digits::{
+    bounded_p_phrase, bounded_p_text, counted, grouped, p_phrase, p_text, significant,
+};
 use evstat_catalog::message::Usage;
 
 use super::finding::{degrees, simulated};
@@ -152,12 +154,11 @@ fn circle_rows(grid: &mut Grid, scan: &Scan) {
         ),
     ]);
     grid.row(["Local p", &p_text(excess.p_local)]);
-    let global = simulated(excess.tally);
+    let global = bounded_p_text(excess.p_global, excess.tally.hits() == 0);
     grid.row([
         "Global p",
         &format!(
-            "{}, from {} isotropic skies",
-            global.trim_start_matches(['p', ' ', '=']),
+            "{global}, from {} isotropic skies",
             grouped(excess.simulations)
         ),
     ]);
