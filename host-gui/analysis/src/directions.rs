@@ -98,8 +98,8 @@ pub fn load_sources(path: &Path) -> Result<Catalog> {
     )?)
 }
 
-/// The directions in a list of sources.
-pub fn sources(path: &Path) -> Result<Directions> {
+/// The directions in a list of sources, and the list itself.
+pub fn sources(path: &Path) -> Result<(Directions, Catalog)> {
     let file = load_sources(path)?;
     ensure!(
         has_directions(&file),
@@ -109,7 +109,7 @@ pub fn sources(path: &Path) -> Result<Directions> {
             file.name
         )
     );
-    directions(&file).context(file.name)
+    Ok((directions(&file).context(file.name.clone())?, file))
 }
 
 fn direction(roles: [Role; 2], [longitude, latitude]: [f64; 2]) -> Result<Direction> {

@@ -21,9 +21,9 @@ const PRESETS: [Exposure<'static>; 4] = [
     Exposure::TA,
 ];
 
-/// Declinations with a lower p-value do not fit an all-sky instrument. The level is generous,
+/// Declinations with a lower p-value do not fit the exposure. The level is generous,
 /// as a needless doubt costs a flag, and a missed one a false discovery.
-const ALL_SKY_LEVEL: f64 = 0.05;
+const FIT_LEVEL: f64 = 0.05;
 pub(crate) const EXPOSURE_NEEDED: &str = "The declinations do not fit an all-sky instrument, so no clustering is \
     claimed: an uneven exposure looks the same. Give the instrument's `exposure`, or `exposure \
     uniform` if it saw the whole sky evenly.";
@@ -38,19 +38,33 @@ impl ExposureCheck {
     pub fn new(catalog: &Catalog, is_given: bool, directions: &[Direction]) -> Result<Self> {
         // The built-in example is simulated with a uniform exposure.
         let is_known = is_given || catalog.table.format == "example";
-        let declinations_p = (!is_known).then(|| all_sky_p(directions)).transpose()?;
+        let declinations_p = (!is_known)
+            .then(|| declinations_p(Exposure::Uniform, directions))
+            .transpose()?;
         Ok(Self {
             declinations_p,
-            is_needed: declinations_p.is_some_and(|p| p <= ALL_SKY_LEVEL),
+            is_needed: declinations_p.is_some_and(|p| p <= FIT_LEVEL),
         })
     }
 }
 
-/// The Kolmogorov-Smirnov test of the sines of the declinations, which are uniform for an
-/// all-sky instrument under a uniform sky.
-fn all_sky_p(directions: &[Direction]) -> Result<f64> {
-    let height = |direction: &Direction| (1.0 + direction.vector()[2]).clamp(0.0, 2.0);
-    uniform_p(directions.iter().map(height).collect(), 2.0)
+/// The Kolmogorov-Smirnov test of the declinations against those of an isotropic sky, as seen with
+/// this exposure.
+fn declinations_p(exposure: Exposure<'_>, directions: &[Direction]) -> Result<f64> {
+    // Bands of equal area.
+    const BANDS: usize = 4096;
+    let mut below = vec![0.0];
+    for band in 0..BANDS {
+        let sine = (2 * band + 1) as f64 / BANDS as f64 - 1.0;
+        below.push(below[band] + exposure.at(libm::asin(sine).to_degrees()));
+    }
+    let share = |direction: &Direction| {
+        let place = (1.0 + direction.vector()[2]) / 2.0 * BANDS as f64;
+        let band = (place as usize).min(BANDS - 1);
+        let within = (below[band + 1] - below[band]) * (place - band as f64);
+        (below[band] + within).clamp(0.0, below[BANDS])
+    };
+    uniform_p(directions.iter().map(share).collect(), below[BANDS])
 }
 
 /// The Kolmogorov-Smirnov p-value of values that should be uniform from 0 to `end`.
@@ -152,22 +166,8 @@ impl ExposureChoice {
 
     /// What to add to a finding if the declinations do not fit the exposure that the user gave.
     pub(crate) fn misfit(&self, directions: &[Direction]) -> Result<Option<Warning>> {
-        // Bands of equal area.
-        const BANDS: usize = 4096;
-        let exposure = self.exposure();
-        let mut below = vec![0.0];
-        for band in 0..BANDS {
-            let sine = (2 * band + 1) as f64 / BANDS as f64 - 1.0;
-            below.push(below[band] + exposure.at(libm::asin(sine).to_degrees()));
-        }
-        let share = |direction: &Direction| {
-            let place = (1.0 + direction.vector()[2]) / 2.0 * BANDS as f64;
-            let band = (place as usize).min(BANDS - 1);
-            let within = (below[band + 1] - below[band]) * (place - band as f64);
-            (below[band] + within).clamp(0.0, below[BANDS])
-        };
-        let p = uniform_p(directions.iter().map(share).collect(), below[BANDS])?;
-        Ok((p <= ALL_SKY_LEVEL).then(|| {
+        let p = declinations_p(self.exposure(), directions)?;
+        Ok((p <= FIT_LEVEL).then(|| {
             warning!(
                 "exposure_misfit",
                 "The declinations do not fit the exposure {} ({}). A strong source does that, \

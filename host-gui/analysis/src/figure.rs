@@ -216,8 +216,8 @@ impl Axis {
     }
 }
 
-/// The least and the greatest value.
-pub(crate) fn extent(values: impl IntoIterator<Item = f64>) -> [f64; 2] {
+/// The least and the greatest of the values that are not missing.
+pub fn extent(values: impl IntoIterator<Item = f64>) -> [f64; 2] {
     let widen = |[low, high]: [f64; 2], value: f64| [low.min(value), high.max(value)];
     let nothing = [f64::INFINITY, f64::NEG_INFINITY];
     values.into_iter().fold(nothing, widen)

@@ -114,7 +114,7 @@ impl Sample {
 
 /// The directions of a list of sources, and their fluxes, which are equal if it has none.
 pub fn sources(path: &Path) -> Result<(Directions, Vec<f64>)> {
-    let (found, file) = (directions::sources(path)?, directions::load_sources(path)?);
+    let (found, file) = directions::sources(path)?;
     ensure!(
         !found.events.is_empty(),
         fault!(

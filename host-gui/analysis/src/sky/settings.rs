@@ -81,7 +81,10 @@ pub(super) struct Inputs {
 impl Settings {
     pub(super) fn read_inputs(&self) -> Result<Inputs> {
         let exposure = self.exposure.as_deref().map(ExposureChoice::parse);
-        let sources = self.sources.as_deref().map(directions::sources);
+        let sources = self
+            .sources
+            .as_deref()
+            .map(|path| directions::sources(path).map(|(found, _)| found));
         Ok(Inputs {
             exposure: exposure.transpose()?,
             sources: (sources.transpose()).context("cannot use the list of `sources`")?,

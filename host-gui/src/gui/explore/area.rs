@@ -3,6 +3,7 @@
 //! They are tested here only for the preview of a drag. The catalog makes the cut itself.
 
 use evstat_analysis::figure::coast::KM_PER_DEGREE;
+use evstat_analysis::figure::extent;
 use evstat_catalog::Selection;
 
 use super::cut::spelled;
@@ -93,9 +94,7 @@ impl Area {
         let [[west, east], [south, north]] = match self {
             Self::Box(ranges) => *ranges,
             Self::Circle([_, y], radius) => [[0.0, 360.0], [y - radius, y + radius]],
-            Self::Polygon(corners) => {
-                [0, 1].map(|axis| super::scene::extent(corners.iter().map(|it| it[axis])))
-            }
+            Self::Polygon(corners) => [0, 1].map(|axis| extent(corners.iter().map(|it| it[axis]))),
         };
         move |[longitude, y]| {
             let x = longitude - 360.0 * ((longitude - west) / 360.0).floor();

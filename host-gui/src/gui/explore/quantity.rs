@@ -1,12 +1,11 @@
 //! The magnitudes, energies or depths of the events, and the bins of their histogram.
 
-use evstat_analysis::figure::Scale;
+use evstat_analysis::figure::{Scale, extent};
 use evstat_catalog::digits::trimmed;
 use evstat_catalog::{Catalog, Role};
 use rayon::prelude::*;
 
 use super::cut::{Cut, spelled};
-use super::scene::extent;
 
 /// The most bins of a histogram, but for two at its ends.
 const BINS: f64 = 60.0;

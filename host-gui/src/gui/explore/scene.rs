@@ -39,14 +39,6 @@ pub struct Places {
     directions: Vec<[f32; 2]>,
 }
 
-/// The least and the greatest of the values that are not missing.
-pub fn extent(values: impl Iterator<Item = f64>) -> [f64; 2] {
-    let nothing = [f64::INFINITY, f64::NEG_INFINITY];
-    values.fold(nothing, |[low, high], value| {
-        [low.min(value), high.max(value)]
-    })
-}
-
 impl Scene {
     pub fn new(catalog: Arc<Catalog>) -> Self {
         let window = catalog.span().map(|(start, end)| match end > start {

@@ -3,12 +3,11 @@
 mod marks;
 
 use eframe::egui::{Align2, Mesh, Pos2, Rect, Response, Stroke, Ui, vec2};
-use evstat_analysis::figure::{Ink, Scale};
+use evstat_analysis::figure::{Ink, Scale, extent};
 
 use super::chart::{self, Chart, RangeDrag};
 use super::cut::{Cut, OPEN};
 use super::rates::Rates;
-use super::scene::extent;
 use super::tally::Brush;
 use super::{Gestures, Linked, figures};
 use crate::gui::plot::{colour, tell};

@@ -2,12 +2,13 @@
 
 use eframe::egui::{Pos2, Rect, Vec2};
 use evstat_analysis::figure::coast::aspect_at;
+use evstat_analysis::figure::extent;
 use evstat_analysis::figure::sky::Frame;
 use evstat_core::sky::Direction;
 
 use crate::gui::explore::area::Place;
 use crate::gui::explore::chart::Chart;
-use crate::gui::explore::scene::{Places, extent};
+use crate::gui::explore::scene::Places;
 
 /// Half the height of Hammer's projection, which is twice as wide.
 pub const SKY_REACH: f64 = std::f64::consts::SQRT_2;
