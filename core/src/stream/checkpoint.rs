@@ -1,21 +1,19 @@
 //! A detector's state as bytes. `docs/methods/streaming.md` gives the layout.
 
 mod aftershocks;
+pub(super) mod checksum;
 mod words;
-
-use crc::{CRC_32_ISO_HDLC, Crc};
 
 use super::detector::MAX_EVENTS;
 use super::excursion::Phase;
 use super::hull::Vertex;
 use super::path::{Path, Point, Side};
-use super::{Baseline, Detector, Direction, Rules, Threshold};
+use super::{Baseline, Detector, Direction, Rules};
 use crate::Error;
 use crate::error::rules;
 use words::{EXCURSION_WORDS, Words};
 
 const MAGIC: [u8; 4] = *b"EVSD";
-static CRC_TABLE: [u32; 256] = Crc::<u32>::new(&CRC_32_ISO_HDLC).table()[0];
 
 /// A checkpoint's version is that of its detector's rules.
 const fn version(rules: Rules) -> u16 {
@@ -33,26 +31,16 @@ const fn checkpoint_len(rules: Rules, capacity: usize) -> usize {
     8 * (1 + fields + 2 * (2 + 3 * capacity)) + 4
 }
 
-/// CRC-32 a word at a time, which takes half the instructions of the `crc` crate's bytes.
-struct Checksum(u32);
+/// The first word of a detector's checkpoint.
+const fn header(magic: [u8; 4], version: u16, capacity: usize) -> u64 {
+    u32::from_le_bytes(magic) as u64 | (version as u64) << 32 | (capacity as u64) << 48
+}
 
-impl Checksum {
-    const EMPTY: Self = Self(u32::MAX);
-
-    #[inline(always)]
-    fn add(&mut self, word: u64) {
-        let byte = |crc: u32| CRC_TABLE[crc as usize & 0xff] ^ (crc >> 8);
-        let half = |crc: u32| byte(byte(byte(byte(crc))));
-        self.0 = half(half(self.0 ^ word as u32) ^ (word >> 32) as u32);
-    }
-
-    fn of(body: &[u8]) -> u32 {
-        let mut checksum = Self::EMPTY;
-        for &word in body.as_chunks().0 {
-            checksum.add(u64::from_le_bytes(word));
-        }
-        !checksum.0
-    }
+/// The magic, the version and the capacity.
+fn read_header(bytes: &[u8]) -> Result<([u8; 4], u16, usize), Error> {
+    let &[a, b, c, d, v0, v1, n0, n1] = bytes.first_chunk().ok_or(Error::CorruptCheckpoint)?;
+    let (version, capacity) = (u16::from_le_bytes([v0, v1]), u16::from_le_bytes([n0, n1]));
+    Ok(([a, b, c, d], version, capacity.into()))
 }
 
 impl<const N: usize> Detector<N> {
@@ -63,25 +51,12 @@ impl<const N: usize> Detector<N> {
     /// their length.
     pub fn save(&self, bytes: &mut [u8]) -> Result<usize, Error> {
         let needed = checkpoint_len(self.config.rules, N);
-        let (body, checksum) = bytes
-            .get_mut(..needed)
-            .and_then(|bytes| bytes.split_last_chunk_mut())
-            .ok_or(Error::BufferTooShort { needed })?;
-        let mut slots = body.as_chunks_mut().0.iter_mut();
-        self.write_words(true, &mut |word| {
-            if let Some(slot) = slots.next() {
-                *slot = word.to_le_bytes();
-            }
-        });
-        *checksum = Checksum::of(body).to_le_bytes();
-        Ok(needed)
+        checksum::save(bytes, needed, |write| self.saved_words(write))
     }
 
     /// A checksum of the state, the same on every target and with or without screening.
     pub fn digest(&self) -> u32 {
-        let mut digest = Checksum::EMPTY;
-        self.write_words(false, &mut |word| digest.add(word));
-        !digest.0
+        checksum::digest(|write| self.write_words(false, write))
     }
 
     /// The words of a checkpoint, without its checksum.
@@ -92,35 +67,23 @@ impl<const N: usize> Detector<N> {
     /// Carries on from the checkpoint at the start of `bytes`, exactly as the
     /// detector that saved it would have. Its capacity must have been `N`.
     pub fn restore(bytes: &[u8]) -> Result<Self, Error> {
-        let Some((&[a, b, c, d, v0, v1, n0, n1], _)) = bytes.split_first_chunk() else {
-            return Err(Error::CorruptCheckpoint);
-        };
-        let (version, capacity) = (u16::from_le_bytes([v0, v1]), u16::from_le_bytes([n0, n1]));
-        let rules = match ([a, b, c, d], version) {
+        let (magic, version, capacity) = read_header(bytes)?;
+        let rules = match (magic, version) {
             (MAGIC, 1) => Rules::V1,
             (MAGIC, 2) => Rules::V2,
             (MAGIC, 3..) => return Err(Error::NewerCheckpoint),
             _ => return Err(Error::CorruptCheckpoint),
         };
-        let (body, _) = bytes
-            .get(..checkpoint_len(rules, capacity.into()))
-            .and_then(|bytes| bytes.split_last_chunk())
-            .filter(|(body, checksum)| Checksum::of(body) == u32::from_le_bytes(**checksum))
-            .ok_or(Error::CorruptCheckpoint)?;
-        if usize::from(capacity) != N {
+        let body = checksum::verified(bytes, checkpoint_len(rules, capacity))?;
+        if capacity != N {
             return Err(rules::OTHER_CAPACITY);
         }
-        let mut words = Words(body.as_chunks().0.get(1..).unwrap_or_default().iter());
+        let mut words = Words(body.get(1..).unwrap_or_default().iter());
         Self::read(rules, &mut words).ok_or(Error::CorruptCheckpoint)
     }
 
     fn write_words(&self, with_screening: bool, write: &mut dyn FnMut(u64)) {
-        let ([a, b, c, d], [v0, v1], [n0, n1]) = (
-            MAGIC,
-            version(self.config.rules).to_le_bytes(),
-            (N as u16).to_le_bytes(),
-        );
-        write(u64::from_le_bytes([a, b, c, d, v0, v1, n0, n1]));
+        write(header(MAGIC, version(self.config.rules), N));
         let (baseline, baseline_value) = match self.config.baseline {
             Baseline::Unknown => (0, 0),
             Baseline::Known { rate } => (1, rate.to_bits()),
@@ -131,10 +94,7 @@ impl<const N: usize> Detector<N> {
             Direction::Down => 1,
             Direction::Both => 2,
         };
-        let (threshold, threshold_value) = match self.config.threshold {
-            Threshold::FalseAlarmEvery(ticks) => (0, ticks),
-            Threshold::Raw(level) => (1, level.to_bits()),
-        };
+        let [threshold, threshold_value] = words::of_threshold(self.config.threshold);
         let config = &self.config;
         let settings = [
             baseline,

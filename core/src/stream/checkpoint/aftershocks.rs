@@ -1,12 +1,10 @@
 //! The checkpoint of an aftershock-aware detector: its own words, and then its detector's.
 
-use super::{Checksum, Words, checkpoint_len};
+use super::{Words, checkpoint_len, checksum, header, read_header, words};
 use crate::Error;
 use crate::error::rules;
 use crate::stream::aftershocks::{LAST_RESCALED_TICK, Pending, TERMS};
-use crate::stream::{
-    AftershockDetector, AftershockModel, Baseline, Config, Detector, Rules, Threshold,
-};
+use crate::stream::{AftershockDetector, AftershockModel, Baseline, Config, Detector, Rules};
 
 const MAGIC: [u8; 4] = *b"EVSA";
 const VERSION: u16 = 1;
@@ -22,25 +20,12 @@ impl<const N: usize> AftershockDetector<N> {
     /// Writes the settings, the model and the state to the start of `bytes`, and returns their
     /// length.
     pub fn save(&self, bytes: &mut [u8]) -> Result<usize, Error> {
-        let needed = Self::CHECKPOINT_LEN;
-        let (body, checksum) = (bytes.get_mut(..needed))
-            .and_then(|bytes| bytes.split_last_chunk_mut())
-            .ok_or(Error::BufferTooShort { needed })?;
-        let mut slots = body.as_chunks_mut().0.iter_mut();
-        self.saved_words(&mut |word| {
-            if let Some(slot) = slots.next() {
-                *slot = word.to_le_bytes();
-            }
-        });
-        *checksum = Checksum::of(body).to_le_bytes();
-        Ok(needed)
+        checksum::save(bytes, Self::CHECKPOINT_LEN, |write| self.saved_words(write))
     }
 
     /// A checksum of the state, the same on every target and with or without screening.
     pub fn digest(&self) -> u32 {
-        let mut digest = Checksum::EMPTY;
-        self.write_words(false, &mut |word| digest.add(word));
-        !digest.0
+        checksum::digest(|write| self.write_words(false, write))
     }
 
     /// The words of a checkpoint, without its checksum.
@@ -51,24 +36,18 @@ impl<const N: usize> AftershockDetector<N> {
     /// Carries on from the checkpoint at the start of `bytes`, exactly as the detector that saved
     /// it would have. Its capacity must have been `N`.
     pub fn restore(bytes: &[u8]) -> Result<Self, Error> {
-        let Some((&[a, b, c, d, v0, v1, n0, n1], _)) = bytes.split_first_chunk() else {
-            return Err(Error::CorruptCheckpoint);
-        };
-        match ([a, b, c, d], u16::from_le_bytes([v0, v1])) {
+        let (magic, version, capacity) = read_header(bytes)?;
+        match (magic, version) {
             (MAGIC, VERSION) => {}
             (MAGIC, 2..) => return Err(Error::NewerCheckpoint),
             _ => return Err(Error::CorruptCheckpoint),
         }
-        let capacity = u16::from_le_bytes([n0, n1]).into();
-        let (body, _) = (bytes.get(..len(capacity)))
-            .and_then(|bytes| bytes.split_last_chunk())
-            .filter(|(body, checksum)| Checksum::of(body) == u32::from_le_bytes(**checksum))
-            .ok_or(Error::CorruptCheckpoint)?;
+        let body = checksum::verified(bytes, len(capacity))?;
         if capacity != N {
             return Err(rules::OTHER_CAPACITY);
         }
         // The detector's own header says nothing that this one has not.
-        let words = body.as_chunks().0.get(2..).unwrap_or_default();
+        let words = body.get(2..).unwrap_or_default();
         let (of_detector, own) = (words.split_at_checked(checkpoint_len(Rules::V2, N) / 8 - 1))
             .ok_or(Error::CorruptCheckpoint)?;
         let own = &mut Words(own.iter());
@@ -84,7 +63,7 @@ impl<const N: usize> AftershockDetector<N> {
     }
 
     fn write_words(&self, with_screening: bool, write: &mut dyn FnMut(u64)) {
-        write(u64::from(u32::from_le_bytes(MAGIC)) | u64::from(VERSION) << 32 | (N as u64) << 48);
+        write(header(MAGIC, VERSION, N));
         self.detector.write_words(with_screening, write);
         let AftershockModel {
             mu,
@@ -98,10 +77,7 @@ impl<const N: usize> AftershockDetector<N> {
         for value in [mu, k, c, alpha, p, reference_magnitude, ticks_per_day] {
             write(value.to_bits());
         }
-        let (kind, threshold) = match self.threshold {
-            Threshold::FalseAlarmEvery(ticks) => (0, ticks),
-            Threshold::Raw(level) => (1, level.to_bits()),
-        };
+        let [kind, threshold] = words::of_threshold(self.threshold);
         let fields = [
             kind,
             threshold,
@@ -167,9 +143,6 @@ fn read_settings(of_detector: &mut Words, words: &mut Words) -> Option<(Config, 
         ticks_per_day: words.float()?,
     };
     let mut config = of_detector.config(Rules::V2)?.baseline(Baseline::Unknown);
-    config.threshold = match words.flag()? {
-        false => Threshold::FalseAlarmEvery(words.next()?),
-        true => Threshold::Raw(words.float()?),
-    };
+    config.threshold = words.threshold()?;
     Some((config.resolution(words.next()?), model))
 }

@@ -8,6 +8,13 @@ use crate::stream::{Baseline, Config, Direction, Rules, Threshold};
 /// The words of the excursion and of the latest transient.
 pub(super) const EXCURSION_WORDS: usize = 8 + 2 * 6;
 
+pub(super) fn of_threshold(threshold: Threshold) -> [u64; 2] {
+    match threshold {
+        Threshold::FalseAlarmEvery(ticks) => [0, ticks],
+        Threshold::Raw(level) => [1, level.to_bits()],
+    }
+}
+
 pub(super) fn write_excursion(excursion: &Excursion, write: &mut dyn FnMut(u64)) {
     write_summary(&excursion.summary(), write);
     let words = [
@@ -58,6 +65,14 @@ impl Words<'_> {
         })
     }
 
+    pub fn threshold(&mut self) -> Option<Threshold> {
+        match (self.next()?, self.next()?) {
+            (0, ticks) => Some(Threshold::FalseAlarmEvery(ticks)),
+            (1, bits) => Some(Threshold::Raw(f64::from_bits(bits))),
+            _ => None,
+        }
+    }
+
     pub fn config(&mut self, rules: Rules) -> Option<Config> {
         let baseline = match (self.next()?, self.next()?) {
             (0, 0) => Baseline::Unknown,
@@ -73,12 +88,7 @@ impl Words<'_> {
             2 => Direction::Both,
             _ => return None,
         };
-        let threshold = match (self.next()?, self.next()?) {
-            (0, ticks) => Threshold::FalseAlarmEvery(ticks),
-            (1, bits) => Threshold::Raw(f64::from_bits(bits)),
-            _ => return None,
-        };
-        let config = Config::new(threshold)
+        let config = Config::new(self.threshold()?)
             .rules(rules)
             .baseline(baseline)
             .direction(direction)

@@ -1,13 +1,11 @@
 //! A coincidence's state as bytes. `docs/methods/coincidence.md` gives the layout.
 
-use crc::{CRC_32_ISO_HDLC, Crc, NoTable};
-
 use super::{Coincidence, CoincidenceConfig};
 use crate::Error;
+use crate::stream::checkpoint::checksum;
 
 const MAGIC: u32 = u32::from_le_bytes(*b"EVSC");
 const VERSION: u32 = 1;
-static CRC: Crc<u32, NoTable> = Crc::<u32, NoTable>::new(&CRC_32_ISO_HDLC);
 
 const fn checkpoint_len(channels: usize) -> usize {
     8 * (8 + 5 * channels) + 4
@@ -20,25 +18,12 @@ impl<const C: usize> Coincidence<C> {
     /// Writes the settings and the state to the start of `bytes`, and returns their length.
     pub fn save(&self, bytes: &mut [u8]) -> Result<usize, Error> {
         let needed = checkpoint_len(self.config.channels());
-        let (body, checksum) = bytes
-            .get_mut(..needed)
-            .and_then(|bytes| bytes.split_last_chunk_mut())
-            .ok_or(Error::BufferTooShort { needed })?;
-        let mut slots = body.as_chunks_mut().0.iter_mut();
-        self.write_words(&mut |word| {
-            if let Some(slot) = slots.next() {
-                *slot = word.to_le_bytes();
-            }
-        });
-        *checksum = CRC.checksum(body).to_le_bytes();
-        Ok(needed)
+        checksum::save(bytes, needed, |write| self.write_words(write))
     }
 
     /// A checksum of the state, the same on every target and for every capacity.
     pub fn digest(&self) -> u32 {
-        let mut digest = CRC.digest();
-        self.write_words(&mut |word| digest.update(&word.to_le_bytes()));
-        digest.finalize()
+        checksum::digest(|write| self.write_words(write))
     }
 
     /// Carries on from the checkpoint at the start of `bytes`. Any capacity that holds its
@@ -57,11 +42,7 @@ impl<const C: usize> Coincidence<C> {
         let [detectors, needed, low, high, ..] = layout.to_le_bytes();
         let bands = u16::from_le_bytes([low, high]);
         let config = CoincidenceConfig::new(detectors, bands, needed, next()).step(next());
-        bytes
-            .get(..checkpoint_len(config.channels()))
-            .and_then(|bytes| bytes.split_last_chunk())
-            .filter(|(body, checksum)| CRC.checksum(body) == u32::from_le_bytes(**checksum))
-            .ok_or(Error::CorruptCheckpoint)?;
+        checksum::verified(bytes, checkpoint_len(config.channels()))?;
         let mut restored = Self::new(config)?;
         (restored.now, restored.offset) = (next(), next());
         restored.triggered = [next(), next()];
