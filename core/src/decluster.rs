@@ -33,6 +33,7 @@ mod tree;
 mod windows;
 
 pub use clusters::{Label, Role};
+#[doc(hidden)]
 pub use coverage::coverage;
 pub use detest::DeTest;
 pub use reasenberg::Reasenberg;

@@ -9,6 +9,8 @@
 //!   IEEE basic operations and `libm`, in a fixed order.
 //! - **Simulations are functions of a range of replicates.** Replicate `i` depends
 //!   on the seed and `i` alone, so a range can be split over threads or idle time.
+//!
+//! What this documentation does not show serves evstat's other crates, and can change in any release.
 #![no_std]
 
 #[cfg(any(test, feature = "std"))]
@@ -20,7 +22,6 @@ pub mod cdf;
 pub mod changes;
 pub mod clock;
 pub mod decluster;
-pub mod instrument;
 pub mod magnitudes;
 pub mod models;
 pub mod period;
@@ -30,9 +31,13 @@ pub mod simulate;
 pub mod sky;
 pub mod spacetime;
 pub mod stream;
-pub mod tuning;
 pub mod waits;
 pub mod wire;
+
+#[doc(hidden)]
+pub mod instrument;
+#[doc(hidden)]
+pub mod tuning;
 
 mod error;
 mod events;

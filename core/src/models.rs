@@ -26,8 +26,11 @@ mod table;
 mod tests;
 mod trend;
 
+#[doc(hidden)]
 pub use bootstrap::{Bootstrap, Departures, Fitted, Hits};
-pub use etas::{BackgroundStep, Etas};
+#[doc(hidden)]
+pub use etas::BackgroundStep;
+pub use etas::Etas;
 pub use observed::{Knot, Observed, Rate, Stretch};
 pub use omori::Omori;
 pub use table::RateTable;

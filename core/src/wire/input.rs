@@ -96,6 +96,7 @@ impl Input {
     }
 
     /// Makes the call on an aftershock-aware detector.
+    #[doc(hidden)]
     pub fn apply_aware<const N: usize>(
         self,
         detector: &mut AftershockDetector<N>,

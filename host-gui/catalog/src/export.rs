@@ -139,7 +139,7 @@ impl Target {
     }
 
     /// A warning that names those flags.
-    pub fn lost_window(self, catalog: &Catalog) -> Option<Warning> {
+    fn lost_window(self, catalog: &Catalog) -> Option<Warning> {
         const SHOWN_FLAGS: usize = 12;
         let flags = self.window_flags(catalog);
         let advice = match flags.len() {

@@ -33,6 +33,7 @@ pub struct BackgroundStep {
 impl Etas {
     /// These parameters must be the fit to the same events. [`Bootstrap`](crate::models::Bootstrap)
     /// gives the p-value.
+    #[doc(hidden)]
     pub fn background_step(&self, observed: &Observed<'_>) -> Result<BackgroundStep, Error> {
         check(observed)?;
         let (time, coarse) = self.step_on_the_grid(observed, Accuracy::Full)?;

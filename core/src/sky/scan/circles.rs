@@ -283,6 +283,7 @@ impl<'a> Circles<'a> {
     }
 
     /// The logarithm of the least local p at any centre, for each radius of each threshold in turn.
+    #[doc(hidden)]
     pub const fn least_ln_p(&self) -> &'a [f64] {
         self.least_ln_p
     }

@@ -64,7 +64,7 @@ impl CoincidenceConfig {
     }
 
     /// Refuses a channel that this layout does not have.
-    pub const fn check_channel(&self, channel: usize) -> Result<(), Error> {
+    pub(crate) const fn check_channel(&self, channel: usize) -> Result<(), Error> {
         let channels = self.channels();
         if channel >= channels {
             return Err(Error::UnknownChannel { channel, channels });

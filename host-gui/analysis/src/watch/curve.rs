@@ -66,7 +66,7 @@ impl Curve {
     }
 
     /// The integral of the rate from the epoch or the table's start.
-    pub fn integral(&self, time: f64) -> f64 {
+    fn integral(&self, time: f64) -> f64 {
         match self {
             Self::Steady(rate) => rate * time,
             Self::Omori(law) => law.between(0.0, time.max(0.0)),
