@@ -21,6 +21,11 @@ impl SimulatedP {
         Self { hits, replicates }
     }
 
+    /// The tally of a single replicate.
+    pub(crate) const fn of_one(is_hit: bool) -> Self {
+        Self::new(is_hit as u64, 1)
+    }
+
     /// Replicates at least as extreme as the data.
     pub const fn hits(&self) -> u64 {
         self.hits

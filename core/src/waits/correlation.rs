@@ -181,11 +181,10 @@ impl Replicated for Serial<'_> {
                 from += run.len() + 1;
             }
             let permuted = dot(ranks, &ranks[1..]);
-            let hit = |is_hit| SimulatedP::new(u64::from(is_hit), 1);
             tally
                 + SerialTally {
-                    above: hit(permuted >= observed),
-                    below: hit(permuted <= observed),
+                    above: SimulatedP::of_one(permuted >= observed),
+                    below: SimulatedP::of_one(permuted <= observed),
                 }
         }))
     }
@@ -337,12 +336,11 @@ impl Replicated for Sizes<'_> {
                 #[inline(always)]
                 || self.strengths(ranks, products),
             );
-            let hit = |is_hit| SimulatedP::new(u64::from(is_hit), 1);
-            let each = [0, 1, 2].map(|kind| hit(permuted[kind] >= observed[kind]));
+            let each = [0, 1, 2].map(|kind| SimulatedP::of_one(permuted[kind] >= observed[kind]));
             tally = tally
                 + SizesTally {
                     each,
-                    any: hit(strongest(permuted) >= strongest(observed)),
+                    any: SimulatedP::of_one(strongest(permuted) >= strongest(observed)),
                 };
         }
         Ok(tally)

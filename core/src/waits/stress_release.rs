@@ -195,7 +195,7 @@ impl Replicated for StressRelease<'_> {
             let gain = both(times, self.sizes).map_or(f64::INFINITY, |[trend, full]| {
                 full.there.value - trend.there.value
             });
-            tally + SimulatedP::new(u64::from(gain >= observed - 1e-6), 1)
+            tally + SimulatedP::of_one(gain >= observed - 1e-6)
         }))
     }
 }

@@ -3,11 +3,10 @@
 use std::path::Path;
 
 use anyhow::{Context as _, Result, bail, ensure};
-use evstat_core::Events;
-use evstat_core::poisson::KsTest;
 use evstat_core::sky::{Direction, Exposure, ExposureRow};
 
 use crate::directions::Directions;
+use crate::uniformity::uniform_p;
 use evstat_catalog::digits::{counted, p_phrase, p_text, trimmed};
 use evstat_catalog::message::Usage;
 use evstat_catalog::{Catalog, ReadOptions, Role, Selection, Source, Warning, fault, warning};
@@ -65,13 +64,6 @@ fn declinations_p(exposure: Exposure<'_>, directions: &[Direction]) -> Result<f6
         (below[band] + within).clamp(0.0, below[BANDS])
     };
     uniform_p(directions.iter().map(share).collect(), below[BANDS])
-}
-
-/// The Kolmogorov-Smirnov p-value of values that should be uniform from 0 to `end`.
-pub(crate) fn uniform_p(mut values: Vec<f64>, end: f64) -> Result<f64> {
-    values.sort_by(f64::total_cmp);
-    let mut scratch = vec![0.0; KsTest::scratch_len(values.len())];
-    Ok(KsTest::new(Events::new(&values, end)?, &mut scratch)?.p)
 }
 
 /// A valid exposure that owns its table, if it has one.

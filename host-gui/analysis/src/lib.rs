@@ -42,6 +42,7 @@ mod convert;
 mod info;
 mod magnitudes;
 mod or_skipped;
+mod uniformity;
 
 #[doc(hidden)]
 pub mod directions;

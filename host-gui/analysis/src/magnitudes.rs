@@ -7,7 +7,7 @@ use evstat_catalog::clock::Clock;
 use evstat_catalog::digits::p_phrase;
 use evstat_catalog::{Catalog, Role, Warning, warning};
 
-use crate::exposure::uniform_p;
+use crate::uniformity::uniform_p;
 
 mod finding;
 

@@ -4,7 +4,7 @@ use eframe::egui::{Color32, FontId, Frame, Label, Rect, RichText, Stroke, Ui, ve
 use evstat_analysis::figure::Ink;
 use evstat_analysis::verdict::{Card, Tone};
 
-use super::{style, views};
+use super::{plot, views};
 
 const NARROWEST: f32 = 200.0;
 const MARGIN: f32 = 10.0;
@@ -48,7 +48,7 @@ fn one(ui: &mut Ui, card: &Card, is_working: bool, sentence_height: f32) -> bool
         Tone::Nothing => (Ink::Green, 0.0),
         Tone::Pending | Tone::Untested => (Ink::Grey, 0.0),
     };
-    let (colour, is_pending) = (style::ink(ui, ink), card.tone == Tone::Pending);
+    let (colour, is_pending) = (plot::colour(ui, ink), card.tone == Tone::Pending);
     let ground = ui.visuals().extreme_bg_color;
     let frame = Frame::new()
         .fill(ground.lerp_to_gamma(colour, fill))

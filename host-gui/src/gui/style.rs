@@ -6,8 +6,6 @@ use eframe::egui::{
     self, Button, Color32, Context, Frame, Response, RichText, TextStyle, ThemePreference, Ui, vec2,
 };
 
-use evstat_analysis::figure::Ink;
-
 use super::names;
 use super::settings::Theme;
 
@@ -122,11 +120,6 @@ pub fn section(ui: &mut Ui, title: &str) {
 
 pub fn subheading(ui: &mut Ui, title: &str) {
     ui.label(RichText::new(title.to_uppercase()).size(11.0).weak());
-}
-
-pub fn ink(ui: &Ui, ink: Ink) -> Color32 {
-    let [red, green, blue] = ink.rgb(ui.visuals().dark_mode);
-    Color32::from_rgb(red, green, blue)
 }
 
 pub fn text_width(ui: &Ui, text: &str) -> f32 {

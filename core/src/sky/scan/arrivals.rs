@@ -156,7 +156,7 @@ impl<'a> Arrivals<'a> {
                         .filter(|&arrival| is_uniform || instrument.records(arrival, &mut random))
                 })?;
             }
-            tally = tally + SimulatedP::new(u64::from(is_hit(sky)), 1);
+            tally = tally + SimulatedP::of_one(is_hit(sky));
         }
         Ok(tally)
     }

@@ -9,7 +9,7 @@ use evstat_analysis::report::{Block, Grid};
 use super::list::List;
 use crate::gui::export::{Content, Export};
 use crate::gui::page::{Asks, Page};
-use crate::gui::style;
+use crate::gui::{plot, style};
 
 const NAME_WIDTH: f32 = 160.0;
 const NUMBER_WIDTH: f32 = 78.0;
@@ -137,7 +137,7 @@ impl Ranking {
             for (place, row) in shown.clone().zip(&rows[shown]) {
                 let p = adjusted.and_then(|column| number(&row[column]));
                 let fill = match p.is_some_and(|p| p <= LEVEL) {
-                    true => style::ink(ui, Ink::Vermilion).gamma_multiply(0.17),
+                    true => plot::colour(ui, Ink::Vermilion).gamma_multiply(0.17),
                     false => {
                         (ui.visuals().text_color()).gamma_multiply(0.05 * (1 - place % 2) as f32)
                     }
