@@ -5,6 +5,7 @@ mod finding;
 mod report;
 mod sample;
 mod settings;
+mod simulation;
 
 use std::f64::consts::FRAC_1_SQRT_2;
 
@@ -12,17 +13,18 @@ use anyhow::{Context as _, Result, ensure};
 use evstat_catalog::digits::{counted, significant};
 use evstat_catalog::message::Usage;
 use evstat_catalog::{Catalog, Role, Warning, fault, warning};
+use evstat_core::SimulatedP;
 use evstat_core::sky::Direction;
-use evstat_core::sky::scan::{Arrivals, Centres, Circle, Circles, ClosePairs, SourceFit};
-use evstat_core::{Replicated, SimulatedP};
+use evstat_core::sky::scan::{Arrivals, Circle};
 use serde::Serialize;
 
 use crate::directions::{directions, repeats_warning};
 use crate::exposure::{ExposureCheck, ExposureChoice};
 use crate::figure::sky::Frame;
-use crate::runner::{Replicates, Runner};
+use crate::runner::Runner;
 use sample::{Sample, Thresholds};
 pub use settings::{Point, Settings, Values};
+use simulation::{Simulation, close_pairs};
 
 /// The radii of a verdict's scan, which cost no more than one does.
 const QUICK_RADII: [f64; 8] = [1.0, 2.0, 3.0, 5.0, 8.0, 12.0, 18.0, 27.0];
@@ -246,30 +248,7 @@ fn run(catalog: &Catalog, settings: &Settings, is_quick: bool, runner: &Runner) 
     )?;
     let (mut signal, mut pairs, mut dipole) = (None, None, None);
     if let Some((sources, fluxes)) = listed.as_ref().filter(|_| !is_quick) {
-        let scratch = &mut vec![0.0; SourceFit::scratch_len(scan.events)];
-        let fit = runner.one("Fitting the sources", || {
-            Ok(SourceFit::new(
-                arrivals,
-                &sources.directions,
-                fluxes,
-                scratch,
-            )?)
-        })?;
-        let tally = simulate.run(
-            "Simulating the sources' fit",
-            &fit,
-            events * (20 * fluxes.len() + 100 * scan.sample.counts.len()) as f64,
-        )?;
-        signal = Some(Signal {
-            sources: fluxes.len(),
-            ts: fit.best.ts,
-            fraction: fit.best.fraction,
-            fraction_error: fit.best.fraction_error,
-            width: fit.best.width,
-            sources_min_energy: scan.sample.thresholds[fit.best.threshold],
-            p_sources: tally.p(),
-            tally,
-        });
+        signal = Some(scan.fit_sources(arrivals, &sources.directions, fluxes, &simulate)?);
     }
     // Who names a point or a list asks about that, and not about the whole sky.
     if !is_quick && scan.targets.is_empty() {
@@ -304,56 +283,6 @@ fn run(catalog: &Catalog, settings: &Settings, is_quick: bool, runner: &Runner) 
     Ok(scan)
 }
 
-struct Simulation<'a> {
-    asked: Option<u64>,
-    budget: f64,
-    least: u64,
-    runner: &'a Runner,
-}
-
-impl Simulation<'_> {
-    /// One sky costs about so many `nanoseconds`, beside its drawing.
-    fn run(
-        &self,
-        stage: &str,
-        test: &(impl Replicated<Tally = SimulatedP> + Sync),
-        nanoseconds: f64,
-    ) -> Result<SimulatedP> {
-        let affordable = (self.budget * 1e9 / (nanoseconds + 2e5)) as u64;
-        let replicates = Replicates::or_at_most(
-            self.asked,
-            (affordable / 100 * 100).clamp(self.least, 100_000),
-        );
-        Ok(self
-            .runner
-            .replicate_until(stage, test, replicates.stopping_at(50), SimulatedP::hits)?
-            .0)
-    }
-}
-
-fn close_pairs(
-    arrivals: Arrivals<'_>,
-    events: usize,
-    angles: &[f64],
-    simulate: &Simulation<'_>,
-) -> Result<Pairs> {
-    let test = ClosePairs::new(
-        arrivals,
-        angles,
-        &mut vec![0.0; ClosePairs::scratch_len(events)],
-    )?;
-    let tally = simulate.run("Simulating close pairs", &test, (events * events) as f64)?;
-    Ok(Pairs {
-        angle: test.best.angle,
-        observed: test.best.observed,
-        expected: test.best.expected,
-        p_global: tally.p(),
-        angles: angles.into(),
-        score: test.counts().iter().map(|count| count.score).collect(),
-        tally,
-    })
-}
-
 impl Settings {
     /// The radii, and the step between the centres.
     fn grid(&self, is_quick: bool) -> Result<(Vec<f64>, f64)> {
@@ -385,64 +314,6 @@ impl Scan {
             &self.sample.counts,
             self.exposure.exposure(),
         )?)
-    }
-
-    fn circles(
-        &self,
-        arrivals: Arrivals<'_>,
-        radii: &[f64],
-        step: f64,
-        cost: f64,
-        simulate: &Simulation<'_>,
-    ) -> Result<Excess> {
-        let centres = if self.targets.is_empty() {
-            Centres::Grid(step)
-        } else {
-            Centres::At(&self.targets)
-        };
-        let mut storage =
-            vec![0.0; Circles::storage_len(centres, radii.len(), self.sample.counts.len())];
-        let scratch = &mut vec![0.0; Circles::scratch_len(centres, radii.len(), self.events)];
-        let scan = simulate.runner.one("Scanning the sky", || {
-            Ok(Circles::new(
-                arrivals,
-                centres,
-                radii,
-                &mut storage,
-                scratch,
-            )?)
-        })?;
-        let (circle, tally) = (
-            scan.best,
-            simulate.run(
-                "Scanning isotropic skies",
-                &scan,
-                cost + 200.0 * self.events as f64,
-            )?,
-        );
-        // Angles come back from a unit vector with rounding errors.
-        let angles = |direction: Direction| {
-            [direction.ra(), direction.dec()].map(|angle| (angle * 1e9).round() / 1e9)
-        };
-        let [ra, dec] = angles(circle.centre);
-        Ok(Excess {
-            ra,
-            dec,
-            radius: circle.radius,
-            min_energy: self.sample.thresholds[circle.threshold],
-            events_above: self.sample.counts[circle.threshold],
-            observed: circle.observed,
-            expected: circle.expected,
-            p_local: libm::exp(circle.ln_p),
-            p_global: tally.p(),
-            p_interval: tally.interval(),
-            simulations: tally.replicates(),
-            centroid: angles(circle.centroid),
-            circle,
-            tally,
-            radii: radii.into(),
-            least_ln_p: scan.least_ln_p().into(),
-        })
     }
 
     /// The global p-value of each test, and whether it is only a bound.

@@ -1,22 +1,24 @@
 //! Turns rows in catalog time into a detector's inputs in ticks.
 
 mod channels;
+mod fate;
 mod gaps;
 mod rescaling;
 mod resets;
+mod timebase;
 
 use std::sync::Arc;
 
-use evstat_catalog::clock::Clock;
 use evstat_core::wire::Input;
 use serde::{Deserialize, Serialize};
 
+use super::Plan;
 use super::model_clock::ModelClock;
-use super::{Plan, Timebase};
 use channels::Shares;
 use evstat_catalog::Bounds;
 use evstat_catalog::feed::{Row, RowKind};
 use evstat_catalog::precise::Precise;
+pub use fate::Fate;
 use gaps::FeedWindow;
 use rescaling::Rescaling;
 
@@ -28,56 +30,6 @@ const JITTER: f64 = 0.01;
 const TICK_LIMIT: f64 = (1u64 << 62) as f64;
 /// A long run of empty bins is sent in steps of this fraction of its length so far.
 const EMPTY_RUN_STEPS: u64 = 64;
-
-/// What became of a row. Only one that is taken changes anything.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Fate {
-    Taken,
-    /// It was taken before the state was saved.
-    Seen,
-    /// It lies before the window or in a gap.
-    Unobserved,
-    /// It lies at or after the window's end.
-    AfterEnd,
-    /// Its time has already passed.
-    Backward,
-    /// Its time is before the latest, and the next row will show whether the clock was reset.
-    Doubted {
-        /// Whether the row before had another time.
-        is_new: bool,
-    },
-    /// Its channel has had this bin.
-    Repeated,
-    /// Its tick would overflow.
-    TooFar,
-    /// It lies so far after the window's end that it takes a second such row to end the feed.
-    FarAfterEnd,
-    /// The expected rate says nothing of its time.
-    Uncovered,
-    /// The expected rate is zero at its time.
-    Unexpected,
-}
-
-impl Fate {
-    /// Why the row is at fault, if it is.
-    pub fn complaint(self) -> Option<&'static str> {
-        match self {
-            Self::Backward => Some(
-                "the time runs backward, or its bin has passed. If the clock was reset or stepped, \
-                 add `clock_resets`",
-            ),
-            Self::Doubted { is_new: true } => {
-                Some("the time runs backward. If the next follows on from it, the clock was reset")
-            }
-            Self::Repeated => Some("its channel has had this bin: check `counts` and `channels`"),
-            Self::TooFar => Some("the time is too far ahead for this `resolution`"),
-            Self::FarAfterEnd => Some("the time is far past `end`; another such ends the watch"),
-            Self::Uncovered => Some("the table or fit of `against` does not cover this time"),
-            Self::Unexpected => Some("the table of `against` expects no event at this time"),
-            _ => None,
-        }
-    }
-}
 
 /// How far a feed has come.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -422,50 +374,6 @@ impl Sequencer {
             },
         });
         self.now = end;
-    }
-}
-
-impl Timebase for Sequencer {
-    fn tick(&self) -> f64 {
-        self.tick
-    }
-
-    fn tick_between(&self, from: u64, to: u64) -> f64 {
-        self.real_length([from, to])
-    }
-
-    fn multiple(&self, rate_before: f64, rate_after: f64) -> Option<f64> {
-        let model = self.model.as_ref()?;
-        let expected = if model.is_absolute {
-            model.pace.expected
-        } else {
-            rate_before
-        };
-        Some(rate_after / expected).filter(|multiple| multiple.is_finite())
-    }
-
-    fn rate_axis(&self, clock: Clock) -> (f64, String) {
-        let (length, unit) = clock.rate_unit();
-        match &self.model {
-            None => (length / self.tick, format!("events per {unit}")),
-            Some(model) if model.is_absolute => (
-                1.0 / model.pace.expected,
-                "multiple of the expected rate".into(),
-            ),
-            Some(model) => (
-                length / model.pace.tick,
-                format!("per {unit}, at mean exposure"),
-            ),
-        }
-    }
-
-    fn time(&self, tick: u64) -> f64 {
-        let tick = self.real_tick(tick);
-        let time = match self.latest() {
-            Some(latest) if !self.binned && self.tick_at(latest) == tick => latest,
-            _ => (self.origin().unwrap_or_default()).plus(tick as f64 * self.tick),
-        };
-        time.high
     }
 }
 
