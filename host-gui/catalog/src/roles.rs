@@ -6,7 +6,7 @@ use std::fmt;
 use std::ops::RangeInclusive;
 use std::str::FromStr;
 
-use headings::{DISQUALIFIERS, QUALIFIERS};
+use headings::DISQUALIFIERS;
 
 /// What a column means to the analyses.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -95,6 +95,12 @@ impl Role {
         Self::Second,
     ];
 
+    fn every() -> impl Iterator<Item = Self> {
+        (Self::ALL.into_iter())
+            .chain(Self::TIME_PARTS)
+            .chain([Self::End, Self::Exposure])
+    }
+
     /// The values that events have, in km or degrees.
     pub(super) fn plausible(self) -> Option<RangeInclusive<f64>> {
         Some(match self {
@@ -136,37 +142,7 @@ impl Role {
 
     /// How this name is known to the role, and its [`rank`](Self::rank).
     pub(super) fn heading(self, name: &str) -> Option<(Known, usize)> {
-        if self == Self::Counts {
-            return None;
-        }
-        let headings = headings::of(self);
-        let lists = [
-            (Known::Usual, headings.usual),
-            (Known::Rarer, headings.rarer),
-            (Known::Foreign, headings.foreign),
-        ];
-        let find = |key: &str| {
-            let keys = lists.iter().flat_map(|&(known, keys)| {
-                keys.split_ascii_whitespace().map(move |key| (known, key))
-            });
-            let (rank, (known, _)) = keys.enumerate().find(|(_, (_, listed))| *listed == key)?;
-            Some((known, rank))
-        };
-        let stem = split_unit(name).0;
-        let qualified = || {
-            if matches!(self, Self::Id | Self::Size | Self::Glon | Self::Glat) {
-                return None;
-            }
-            let words = words(stem);
-            let bare = words.iter().filter(|word| !is_listed(QUALIFIERS, word));
-            let bare: String = bare.map(String::as_str).collect();
-            // Anything may follow the name of a count of days, as in `mjd_400`.
-            let counted = words.iter().find(|word| is_listed("mjd jd", word));
-            let counted = counted.filter(|_| !words.iter().any(|w| is_listed(DISQUALIFIERS, w)));
-            let (known, rank) = find(counted.unwrap_or(&bare)).filter(|_| bare.len() > 1)?;
-            Some((known.max(Known::Rarer), QUALIFIED + rank))
-        };
-        (find(&key(name)).or_else(|| find(&key(stem)))).or_else(qualified)
+        Keys::of(name).heading(self)
     }
 
     /// Whether the name counts whatever stands under it.
@@ -184,6 +160,45 @@ impl Role {
 
 /// Added to the rank of a name that has a prefix or a suffix.
 const QUALIFIED: usize = 1000;
+
+/// The keys under which a column's name is looked up, in this order.
+struct Keys {
+    whole: String,
+    without_unit: String,
+    without_qualifiers: Option<String>,
+}
+
+impl Keys {
+    fn of(name: &str) -> Self {
+        let stem = split_unit(name).0;
+        let words = words(stem);
+        let bare = words.iter().filter(|word| !headings::is_qualifier(word));
+        let bare: String = bare.map(String::as_str).collect();
+        // Anything may follow the name of a count of days, as in `mjd_400`.
+        let counted = words.iter().find(|word| is_listed("mjd jd", word));
+        let counted = counted.filter(|_| !words.iter().any(|w| is_listed(DISQUALIFIERS, w)));
+        Self {
+            whole: key(name),
+            without_unit: key(stem),
+            without_qualifiers: (bare.len() > 1).then(|| counted.cloned().unwrap_or(bare)),
+        }
+    }
+
+    fn heading(&self, role: Role) -> Option<(Known, usize)> {
+        if role == Role::Counts {
+            return None;
+        }
+        let find = |key: &str| headings::find(role, key);
+        let qualified = || {
+            if matches!(role, Role::Id | Role::Size | Role::Glon | Role::Glat) {
+                return None;
+            }
+            let (known, rank) = find(self.without_qualifiers.as_ref()?)?;
+            Some((known.max(Known::Rarer), QUALIFIED + rank))
+        };
+        (find(&self.whole).or_else(|| find(&self.without_unit))).or_else(qualified)
+    }
+}
 
 /// The list in which a heading stands.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -229,15 +244,9 @@ impl FromStr for Role {
     type Err = String;
 
     fn from_str(name: &str) -> Result<Self, String> {
-        let all = || {
-            Self::ALL
-                .into_iter()
-                .chain(Self::TIME_PARTS)
-                .chain([Self::End, Self::Exposure])
-        };
-        let role = all().find(|role| role.to_string().eq_ignore_ascii_case(name));
+        let role = Self::every().find(|role| role.to_string().eq_ignore_ascii_case(name));
         role.ok_or_else(|| {
-            let names = Vec::from_iter(all().map(|role| role.to_string()));
+            let names = Vec::from_iter(Self::every().map(|role| role.to_string()));
             format!("the roles are {}", names.join(", "))
         })
     }
@@ -254,6 +263,8 @@ pub fn key(name: &str) -> String {
 
 /// Parts a name from its unit, as in `Time (s)`, `depth/km` or `time_mjd`.
 pub fn split_unit(name: &str) -> (&str, Option<&str>) {
+    // `rank` parts the stem in turn, so without a limit `h_h_h...` would exhaust the stack.
+    let is_ra = |stem: &str| stem.len() <= 100 && Role::Ra.rank(stem).is_some();
     if let Some((stem, unit)) = name.split_once(['(', '[', '\u{ff08}']) {
         return (
             stem.trim(),
@@ -262,7 +273,7 @@ pub fn split_unit(name: &str) -> (&str, Option<&str>) {
     }
     match name.rsplit_once(['_', '/', ' ', '-', '.']) {
         Some((stem, unit)) if is_unit(unit) => (stem.trim(), Some(unit)),
-        Some((stem, unit)) if Role::Ra.divisor(unit) != 1.0 && Role::Ra.rank(stem).is_some() => {
+        Some((stem, unit)) if Role::Ra.divisor(unit) != 1.0 && is_ra(stem) => {
             (stem.trim(), Some(unit))
         }
         // After any other name, these mean a minimum or a horizontal.
@@ -282,7 +293,8 @@ pub fn is_unit(text: &str) -> bool {
 
 /// Whether a column's name is one that some role goes by.
 pub fn is_known(name: &str) -> bool {
-    Role::ALL.iter().any(|role| role.rank(name).is_some())
+    let keys = Keys::of(name);
+    Role::ALL.iter().any(|&role| keys.heading(role).is_some())
 }
 
 /// Whether a user who asks for `wanted`, a role or `pulsar`, means the column `name`.

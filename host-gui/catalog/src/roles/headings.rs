@@ -1,6 +1,9 @@
 //! The headings that each role goes by, as [keys](super::key) in order of preference.
 
-use super::Role;
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::LazyLock;
+
+use super::{Known, Role};
 
 /// The headings of one role.
 pub struct Headings {
@@ -14,7 +17,7 @@ pub struct Headings {
 }
 
 /// Words before or after a heading that leave its meaning as it is.
-pub const QUALIFIERS: &str = "origin orig event evt ev eq quake earthquake start begin onset \
+const QUALIFIERS: &str = "origin orig event evt ev eq quake earthquake start begin onset \
     trigger trig arrival detection obs observed observation hypo hypocenter hypocentre hypocentral \
     epi epicenter epicentre epicentral focal source src pref preferred def best value val decimal \
     dd deg iso utc ut gmt local comp computer pc j2000 icrs wgs84 of the de del la origen origine";
@@ -22,6 +25,42 @@ pub const QUALIFIERS: &str = "origin orig event evt ev eq quake earthquake start
 /// Words that make a column something other than the event's own value.
 pub const DISQUALIFIERS: &str = "err error errors e unc uncertainty sig sigma std sd rms min max \
     lo hi low high lower upper end stop ref zero type flag diff delta offset original updated";
+
+pub fn is_qualifier(word: &str) -> bool {
+    static WORDS: LazyLock<BTreeSet<&str>> =
+        LazyLock::new(|| QUALIFIERS.split_ascii_whitespace().collect());
+    WORDS.contains(word)
+}
+
+/// The list of a role that holds the key, and the key's place among all the role's headings.
+pub fn find(role: Role, key: &str) -> Option<(Known, usize)> {
+    type Index = BTreeMap<&'static str, Vec<(Role, Known, usize)>>;
+    // The search for a table's layout looks up every word of its first lines, many times over.
+    static INDEX: LazyLock<Index> = LazyLock::new(|| {
+        let mut index = Index::new();
+        for role in Role::every() {
+            let Headings {
+                usual,
+                rarer,
+                foreign,
+            } = of(role);
+            let lists = [
+                (Known::Usual, usual),
+                (Known::Rarer, rarer),
+                (Known::Foreign, foreign),
+            ];
+            let keys = (lists.into_iter()).flat_map(|(known, keys)| {
+                keys.split_ascii_whitespace().map(move |key| (known, key))
+            });
+            for (rank, (known, key)) in keys.enumerate() {
+                index.entry(key).or_default().push((role, known, rank));
+            }
+        }
+        index
+    });
+    let &(_, known, rank) = INDEX.get(key)?.iter().find(|listed| listed.0 == role)?;
+    Some((known, rank))
+}
 
 #[rustfmt::skip]
 pub fn of(role: Role) -> Headings {
@@ -114,7 +153,7 @@ pub fn folded(letter: char) -> char {
     match letter {
         'ς' => 'σ',
         '\u{ff01}'..='\u{ff5e}' => char::from((u32::from(letter) - 0xfee0) as u8),
-        _ if letter.is_ascii() => letter,
+        _ if !('à'..='ώ').contains(&letter) => letter,
         _ => (ACCENTED.chars().zip(PLAIN.chars()))
             .find(|&(accented, _)| accented == letter)
             .map_or(letter, |(_, plain)| plain),

@@ -347,3 +347,9 @@ fn sorting_hides_no_wrap_and_no_restart() {
         &["column detector changes"],
     );
 }
+
+#[test]
+fn a_heading_of_endless_units_does_not_exhaust_the_stack() {
+    let table = format!("time,{}h\n1,2\n2,3\n3,4\n", "h_".repeat(100_000));
+    assert_eq!(info(table, &[]).json()["catalog"]["events"], 3);
+}
