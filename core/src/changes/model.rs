@@ -5,7 +5,7 @@
 
 use super::Options;
 use crate::Events;
-use crate::numeric::elementary::{exp, ln};
+use crate::numeric::elementary::{exp, ln, ln_each};
 
 /// The events in the model's units, and the prior.
 #[derive(Clone, Copy)]
@@ -93,29 +93,32 @@ impl<'a> Model<'a> {
         }
     }
 
-    #[inline(always)]
-    fn ln_rest(&self, count: u32, length: f64) -> f64 {
-        let Problem {
-            shape, prior_time, ..
-        } = self.problem;
-        length - (shape + f64::from(count)) * ln(length + prior_time)
-    }
-
     /// ln of Gamma(k+N) / (Gamma(k) theta^k (L + 1/theta)^(k+N)), plus L.
     #[inline(always)]
     pub fn ln_stretch(&self, count: u32, length: f64) -> f64 {
-        self.ln_numerator[count as usize] + self.ln_rest(count, length)
+        let ln_length = ln(length + self.problem.prior_time);
+        self.ln_numerator[count as usize] + self.ln_rest(count, length, ln_length)
+    }
+
+    #[inline(always)]
+    fn ln_rest(&self, count: u32, length: f64, ln_length: f64) -> f64 {
+        // No count reaches 2^31, and signed numbers convert faster.
+        length - (self.problem.shape + f64::from(count as i32)) * ln_length
     }
 
     /// [`ln_stretch`](Self::ln_stretch) from each of many starts to one end.
     #[inline(always)]
     pub fn ln_stretches(&self, starts: (&[u32], &[f64]), end: (u32, f64), out: &mut [f64]) {
-        // The table look-ups have their own loop so that the logarithms vectorise.
-        for (out, count) in out.iter_mut().zip(starts.0) {
-            *out = self.ln_numerator[(end.0 - count) as usize];
+        for (out, time) in out.iter_mut().zip(starts.1) {
+            *out = (end.1 - time) + self.problem.prior_time;
         }
+        ln_each(out);
         for ((out, count), time) in out.iter_mut().zip(starts.0).zip(starts.1) {
-            *out += self.ln_rest(end.0.wrapping_sub(*count), end.1 - time);
+            *out = self.ln_rest(end.0.wrapping_sub(*count), end.1 - time, *out);
+        }
+        // The table look-ups have their own loop so that the others vectorise.
+        for (out, count) in out.iter_mut().zip(starts.0) {
+            *out += self.ln_numerator[(end.0 - count) as usize];
         }
     }
 

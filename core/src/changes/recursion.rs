@@ -8,7 +8,7 @@ use super::mesh::{Local, Mesh};
 use super::model::Model;
 use super::panels::{MAX_PANEL, partial_weights};
 use crate::Error;
-use crate::numeric::elementary::{exp, ln};
+use crate::numeric::elementary::{exp, exp_each, ln};
 use crate::numeric::log_sum::{exponentiate, largest, ln_add_exp};
 use crate::numeric::scratch::Scratch;
 use crate::numeric::vector::{dot, vectorised};
@@ -269,12 +269,7 @@ impl Recursion<'_, '_, '_> {
 #[inline(always)]
 fn scale_down(ln_values: &[f64; BLOCK], scaled: &mut [f64; BLOCK]) -> f64 {
     let top = largest(ln_values);
-    for (scaled, value) in scaled.iter_mut().zip(ln_values) {
-        *scaled = if value - top > LN_FLUSH {
-            exp(value - top)
-        } else {
-            0.0
-        };
-    }
+    *scaled = *ln_values;
+    exp_each(scaled, top, |power| power > LN_FLUSH);
     top
 }

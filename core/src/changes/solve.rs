@@ -87,7 +87,7 @@ pub fn solve<'a>(
         .flatten()
     {
         Some(nodes) => solve_exact(problem, nodes, scratch, backward),
-        None => solve_sampled(problem, options.seed, scratch),
+        None => solve_sampled(problem, options.seed, scratch, backward),
     }
 }
 
@@ -117,6 +117,7 @@ pub fn solve_sampled<'a>(
     problem: Problem<'a>,
     seed: u64,
     scratch: &'a mut [f64],
+    backward: bool,
 ) -> Result<Solution<'a>, Error> {
     let (events, changes) = (problem.events.len(), problem.max_changes);
     let (capacity, needed) = (cells::capacity(changes), sampled_len(events, changes));
@@ -151,7 +152,9 @@ pub fn solve_sampled<'a>(
             estimates[mesh] = value;
         }
     }
-    solution.run_backward();
+    if backward {
+        solution.run_backward();
+    }
     solution.evidence.average(&estimates);
     solution.evidence.change_unit(problem.ln_unit());
     Ok(solution)

@@ -3,6 +3,8 @@
 //! A gamma prior of shape k and scale theta adds k events and a time 1/theta to every stretch. The
 //! paper's adds two events and two mean waits, which swamp a short burst or a deep dip.
 
+use core::ops::Range;
+
 use super::model::Problem;
 use super::{Evidence, Options, evidence};
 use crate::numeric::elementary::ln;
@@ -107,7 +109,16 @@ fn distorted_rates<'p>(problem: &'p Problem<'_>) -> impl Iterator<Item = f64> + 
     let sizes = sizes.take_while(move |&size| size < all_waits);
     sizes.flat_map(move |size| {
         let reach = size.max(LEAST_NEIGHBOURS);
-        (0..=all_waits - size).filter_map(move |first| {
+        let unshifted = Run::surely_unshifted(problem, size);
+        let times = problem.events.times();
+        let may_be_shifted = move |first: &usize| {
+            let run = first
+                .checked_sub(1)
+                .and_then(|start| times.get(start..=start + size));
+            !run.is_some_and(|run| unshifted.contains(&(run[size] - run[0])))
+        };
+        let suspects = (0..=all_waits - size).filter(may_be_shifted);
+        suspects.filter_map(move |first| {
             let inner = Run::new(problem, first, first + size);
             // One short wait is a close pair, which says nothing of a rate.
             let is_pair = size == 1 && inner.length < 1.0;
@@ -147,6 +158,15 @@ impl Run {
     fn is_shifted(self, problem: &Problem<'_>) -> bool {
         let excess = problem.shape - self.rate() * problem.prior_time;
         excess * excess > TOLERATED_SHIFT * TOLERATED_SHIFT * self.waits
+    }
+
+    /// Live lengths at which so many waits are not shifted, with a margin for rounding. Most runs
+    /// are passed over so, without a division.
+    fn surely_unshifted(problem: &Problem<'_>, waits: usize) -> Range<f64> {
+        let tolerated = 0.999 * TOLERATED_SHIFT * libm::sqrt(waits as f64);
+        let length = |added: f64| problem.live(waits as f64 * problem.prior_time / added.max(0.0));
+        let margin = 1e-14 * problem.events.duration();
+        length(problem.shape + tolerated) + margin..length(problem.shape - tolerated) - margin
     }
 
     /// Whether a rate of its own raises the ln likelihood of the `outer` run by `threshold`.
@@ -218,6 +238,24 @@ mod tests {
         }
         assert_eq!(scales(&[(200, 200.0), (1, 80.0), (99, 99.0)]).len(), 100);
         assert_eq!(scales(&[(200, 200.0), (0, 50.0)]).len(), 100);
+    }
+
+    #[test]
+    fn the_runs_that_are_passed_over_are_not_shifted() {
+        let (times, duration) = simulated(1, &[(300, 3e5), (100, 1e4), (100, 1e6)]);
+        let events = Events::new(&times, duration).unwrap();
+        let problem = Problem::new(events, &Options::default());
+        let mut passed_over = 0;
+        for size in 1..60 {
+            let unshifted = Run::surely_unshifted(&problem, size);
+            for (start, run) in times.windows(size + 1).enumerate() {
+                if unshifted.contains(&(run[size] - run[0])) {
+                    assert!(!Run::new(&problem, start + 1, start + 1 + size).is_shifted(&problem));
+                    passed_over += 1;
+                }
+            }
+        }
+        assert!(passed_over > 10_000);
     }
 
     #[test]

@@ -9,42 +9,125 @@ const LN_2_LOW: f64 = (core::f64::consts::LN_2 - LN_2_HIGH) + 2.319_046_813_846_
 /// Adding this rounds to a whole number, which then stands in the low bits.
 const ROUNDER: f64 = 1.5 * (1u64 << 52) as f64;
 
+/// Powers of e below this are taken as 0.
+pub const LEAST_POWER: f64 = -708.0;
+
+/// Long arrays are worked on in stages over so many values. The stages have short chains of
+/// operations, of which a desktop processor overlaps more.
+const STAGED: usize = 128;
+
+/// Whether stages pay for an array of this length.
+#[inline(always)]
+const fn is_long(len: usize) -> bool {
+    usize::BITS > 32 && len >= STAGED / 2
+}
+
 /// The natural logarithm of a positive, finite, normal number, within 1e-15 relative.
 #[inline(always)]
 pub fn ln(x: f64) -> f64 {
+    let (exponent, s) = reduce_ln(x);
+    finish_ln(exponent, s, atanh_tail(s))
+}
+
+/// Replaces each value by its [`ln`].
+#[inline(always)]
+pub fn ln_each(values: &mut [f64]) {
+    if !is_long(values.len()) {
+        for value in values {
+            *value = ln(*value);
+        }
+        return;
+    }
+    let (mut exponents, mut tails) = ([0.0; STAGED], [0.0; STAGED]);
+    for values in values.chunks_mut(STAGED) {
+        for (value, exponent) in values.iter_mut().zip(&mut exponents) {
+            (*exponent, *value) = reduce_ln(*value);
+        }
+        for (&s, tail) in values.iter().zip(&mut tails) {
+            *tail = atanh_tail(s);
+        }
+        for ((value, &exponent), &tail) in values.iter_mut().zip(&exponents).zip(&tails) {
+            *value = finish_ln(exponent, *value, tail);
+        }
+    }
+}
+
+/// The exponent and the s for which ln x = exponent ln 2 + 2 atanh s.
+#[inline(always)]
+fn reduce_ln(x: f64) -> (f64, f64) {
     // x = 2^exponent * mantissa, with the mantissa between sqrt(1/2) and sqrt(2).
     const LOWEST: u64 = core::f64::consts::FRAC_1_SQRT_2.to_bits();
     let shifted = x.to_bits().wrapping_add(1f64.to_bits() - LOWEST);
     let exponent = f64::from_bits(ROUNDER.to_bits() | (shifted >> 52)) - (ROUNDER + 1023.0);
     let mantissa = f64::from_bits((shifted & ((1 << 52) - 1)) + LOWEST);
-    // ln mantissa = 2 atanh s.
-    let s = (mantissa - 1.0) / (mantissa + 1.0);
+    (exponent, (mantissa - 1.0) / (mantissa + 1.0))
+}
+
+/// 2 atanh s - 2 s.
+#[inline(always)]
+fn atanh_tail(s: f64) -> f64 {
     let s2 = s * s;
     let s4 = s2 * s2;
     let s8 = s4 * s4;
     let low = (2.0 / 3.0 + s2 * (2.0 / 5.0)) + s4 * (2.0 / 7.0 + s2 * (2.0 / 9.0));
     let high = (2.0 / 11.0 + s2 * (2.0 / 13.0)) + s4 * (2.0 / 15.0 + s2 * (2.0 / 17.0));
-    let tail = s * s2 * (low + s8 * (high + s8 * (2.0 / 19.0)));
+    s * s2 * (low + s8 * (high + s8 * (2.0 / 19.0)))
+}
+
+#[inline(always)]
+fn finish_ln(exponent: f64, s: f64, tail: f64) -> f64 {
     exponent * LN_2_HIGH + ((s + s) + (tail + exponent * LN_2_LOW))
 }
 
 /// e^x for x up to 709, within 1e-15 relative. Below -708, and for NaN, it gives 0.
 #[inline(always)]
 pub fn exp(x: f64) -> f64 {
-    let in_range = x >= -708.0;
+    let (power, rest) = reduce_exp(x, x >= LEAST_POWER);
+    exp_series(rest) * power
+}
+
+/// Replaces each value by the [`exp`] of its excess over `offset`, or by 0 unless that excess
+/// `counts`. None below [`LEAST_POWER`] may.
+#[inline(always)]
+pub fn exp_each(values: &mut [f64], offset: f64, counts: impl Fn(f64) -> bool) {
+    if !is_long(values.len()) {
+        for value in values {
+            let (power, rest) = reduce_exp(*value - offset, counts(*value - offset));
+            *value = exp_series(rest) * power;
+        }
+        return;
+    }
+    let mut powers = [0.0; STAGED];
+    for values in values.chunks_mut(STAGED) {
+        for (value, power) in values.iter_mut().zip(&mut powers) {
+            (*power, *value) = reduce_exp(*value - offset, counts(*value - offset));
+        }
+        for (value, power) in values.iter_mut().zip(&powers) {
+            *value = exp_series(*value) * power;
+        }
+    }
+}
+
+/// The power of two and the rest for which e^x = power e^rest. Out of range the power is 0.
+#[inline(always)]
+fn reduce_exp(x: f64, in_range: bool) -> (f64, f64) {
     // Subnormal intermediates are slow even where the result is thrown away.
     let x = if in_range { x } else { 0.0 };
     let rounded = x * core::f64::consts::LOG2_E + ROUNDER;
     let exponent = rounded - ROUNDER;
-    let r = (x - exponent * LN_2_HIGH) - exponent * LN_2_LOW;
+    let power = f64::from_bits(rounded.to_bits().wrapping_add(1023) << 52);
+    let rest = (x - exponent * LN_2_HIGH) - exponent * LN_2_LOW;
+    (if in_range { power } else { 0.0 }, rest)
+}
+
+#[inline(always)]
+fn exp_series(r: f64) -> f64 {
     let r2 = r * r;
     let r4 = r2 * r2;
     let low = (0.5 + r * (1.0 / 6.0)) + r2 * (1.0 / 24.0 + r * (1.0 / 120.0));
     let middle = (1.0 / 720.0 + r * (1.0 / 5040.0)) + r2 * (1.0 / 40320.0 + r * (1.0 / 362_880.0));
     let high = (1.0 / 3_628_800.0 + r * (1.0 / 39_916_800.0)) + r2 * (1.0 / 479_001_600.0);
-    let series = 1.0 + (r + r2 * (low + r4 * (middle + r4 * high)));
-    let power = f64::from_bits(rounded.to_bits().wrapping_add(1023) << 52);
-    if in_range { series * power } else { 0.0 }
+    1.0 + (r + r2 * (low + r4 * (middle + r4 * high)))
 }
 
 /// The square root. Both forms round correctly, but only that of `std` vectorises.
@@ -130,6 +213,19 @@ mod tests {
             }
         }
         assert_eq!(ln(1.0), 0.0);
+    }
+
+    #[test]
+    fn arrays_of_any_length_get_the_bits_of_single_values() {
+        for len in [3, STAGED / 2, 3 * STAGED + 5] {
+            let values = (1..=len).map(|index| 2.7 * index as f64);
+            let mut each = std::vec::Vec::from_iter(values.clone());
+            ln_each(&mut each);
+            assert!(each.into_iter().eq(values.clone().map(ln)));
+            let mut each = std::vec::Vec::from_iter(values.clone());
+            exp_each(&mut each, 750.0, |x| x >= LEAST_POWER);
+            assert!(each.into_iter().eq(values.map(|x| exp(x - 750.0))));
+        }
     }
 
     #[test]

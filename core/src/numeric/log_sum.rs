@@ -1,6 +1,6 @@
 //! Sums of numbers that are held as logarithms.
 
-use super::elementary::{exp, ln};
+use super::elementary::{LEAST_POWER, exp, exp_each, ln};
 use super::vector::{LANES, sum_lanes};
 
 /// The largest value, or minus infinity for none.
@@ -24,10 +24,7 @@ pub fn largest(values: &[f64]) -> f64 {
 /// Replaces each value by exp(value - offset), and returns their sum.
 #[inline(always)]
 pub fn exponentiate(values: &mut [f64], offset: f64) -> f64 {
-    // Summing in the same loop would keep it from vectorising.
-    for value in values.iter_mut() {
-        *value = exp(*value - offset);
-    }
+    exp_each(values, offset, |power| power >= LEAST_POWER);
     let (chunks, rest) = values.as_chunks::<LANES>();
     let mut lanes = [0.0; LANES];
     for chunk in chunks {

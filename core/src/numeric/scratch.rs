@@ -34,6 +34,13 @@ impl<'a> Scratch<'a> {
         let bytes: &mut [u8] = bytemuck::cast_slice_mut(taken);
         bytemuck::try_cast_slice_mut(&mut bytes[..len * size_of::<T>()]).map_err(|_| short)
     }
+
+    /// The same from the start of a cache line, which may take 64 bytes more. A vector that
+    /// straddles two lines is slow to load and store.
+    pub fn take_aligned<T: Pod>(&mut self, len: usize) -> Result<&'a mut [T], Error> {
+        self.take::<u8>(self.rest.as_ptr().addr().wrapping_neg() % 64)?;
+        self.take(len)
+    }
 }
 
 /// Fills with 0, 1, 2, ...

@@ -46,6 +46,7 @@ pub(super) type Parts<'a> = [&'a mut [f64]; 2];
 /// assert!((cosines[1] - 1.0).abs() < 1e-6 && (sines[1] - 2.0).abs() < 1e-6);
 /// # Ok::<(), evstat_core::Error>(())
 /// ```
+#[doc(hidden)]
 pub struct FourierSums<'a> {
     grid: Parts<'a>,
     /// The roots of unity of a stage that pairs points h apart stand at h to 2 h.

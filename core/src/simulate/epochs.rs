@@ -1,6 +1,6 @@
 //! The null catalogs of the envelopes.
 
-use crate::numeric::elementary::ln;
+use crate::numeric::elementary::{ln, ln_each};
 use crate::numeric::random::{Purpose, Random};
 use crate::numeric::vector::LANES;
 
@@ -18,9 +18,7 @@ pub fn uniform_epochs(seed: u64, replicate: u64, duration: f64, epochs: &mut [f6
     for (lane, uniform) in last.iter_mut().zip(&*rest) {
         *lane = *uniform;
     }
-    for uniform in whole.as_flattened_mut() {
-        *uniform = ln(*uniform);
-    }
+    ln_each(whole.as_flattened_mut());
     for uniform in &mut last {
         *uniform = ln(*uniform);
     }

@@ -309,11 +309,8 @@ impl<'a> Clustering<'a> {
             centres,
             scratch.take(series_len(self.size()))?,
         );
-        // Rows that straddle cache lines are slow to load and store.
-        let rows: &mut [f64] = scratch.take((2 * centres.len() + 1) * LANES)?;
-        let skip = rows.as_ptr().align_offset(size_of::<Lanes>()).min(LANES);
-        let (rows, _) = rows[skip..].as_chunks_mut();
-        let (separations, terms) = rows[..2 * centres.len()].split_at_mut(centres.len());
+        let rows: &mut [Lanes] = scratch.take_aligned(2 * centres.len())?;
+        let (separations, terms) = rows.split_at_mut(centres.len());
         let kernels = Kernels {
             centres,
             separations,

@@ -3,7 +3,7 @@
 //! Doubling the concentration squares a kernel, so a ladder costs one exponential a pair.
 
 use super::lanes::{Lanes, Wide};
-use crate::numeric::elementary::{exp, ln};
+use crate::numeric::elementary::{LEAST_POWER, exp_each, ln};
 use crate::numeric::vector::{LANES, Plain, vectorised};
 
 pub type Vector = [f64; 3];
@@ -147,9 +147,7 @@ fn first_rung<W: Wide>(terms: &mut [Lanes], separations: &[Lanes], concentration
         for (terms, &row) in rows {
             *terms = (scale * (nearest - nearest.with(row))).lanes();
         }
-        for term in terms.as_flattened_mut() {
-            *term = exp(*term);
-        }
+        exp_each(terms.as_flattened_mut(), 0.0, |power| power >= LEAST_POWER);
     }
 }
 

@@ -4,7 +4,7 @@ use core::array::from_fn;
 
 use super::kernel::{Accuracy, Kernel, Terms, ZEROS};
 use crate::models::observed::Observed;
-use crate::numeric::elementary::{exp, ln};
+use crate::numeric::elementary::{exp, exp_each, ln};
 use crate::numeric::newton::Quadratic;
 use crate::numeric::vector::{LANES, sum_lanes, vectorised};
 
@@ -24,6 +24,8 @@ struct Memory {
     time: f64,
     /// The events at `time`, which trigger only later ones.
     pending: [f64; 3],
+    /// Working room.
+    decays: Terms,
 }
 
 impl Memory {
@@ -34,11 +36,16 @@ impl Memory {
             return;
         }
         let [a, b, c] = &mut self.sums;
+        let terms = kernel.chunks * LANES;
+        let decays = &mut self.decays.as_flattened_mut()[..terms];
+        for (decay, rate) in decays.iter_mut().zip(kernel.rates.as_flattened()) {
+            *decay = -(rate * lag);
+        }
+        // Smaller factors would only lead to slow subnormal numbers.
+        exp_each(decays, 0.0, |power| power > -100.0);
         for chunk in 0..kernel.chunks {
             for lane in 0..LANES {
-                // Smaller factors would only lead to slow subnormal numbers.
-                let power = kernel.rates[chunk][lane] * lag;
-                let decay = if power < 100.0 { exp(-power) } else { 0.0 };
+                let decay = self.decays[chunk][lane];
                 a[chunk][lane] = (a[chunk][lane] + self.pending[0]) * decay;
                 b[chunk][lane] = (b[chunk][lane] + self.pending[1]) * decay;
                 c[chunk][lane] = (c[chunk][lane] + self.pending[2]) * decay;
@@ -109,6 +116,7 @@ impl<'a> Likelihood<'a> {
                     sums: [ZEROS; 3],
                     time: observed.end - self.span(),
                     pending: [0.0; 3],
+                    decays: ZEROS,
                 };
                 for (&time, &magnitude) in events.by_ref().take(observed.history) {
                     memory.advance(&kernel, time);
@@ -181,10 +189,9 @@ fn rate_and_slopes(
     let rate = background + triggered;
     let inverse = 1.0 / rate;
     for (slopes, sums) in slopes.iter_mut().zip(&memory.sums) {
-        for chunk in 0..kernel.chunks {
-            for lane in 0..LANES {
-                slopes[chunk][lane] += inverse * sums[chunk][lane];
-            }
+        let sums = sums[..kernel.chunks].as_flattened();
+        for (slope, sum) in slopes.as_flattened_mut().iter_mut().zip(sums) {
+            *slope += inverse * sum;
         }
     }
     let of_rate = [

@@ -10,7 +10,8 @@ mod report;
 mod settings;
 
 use anyhow::Result;
-use evstat_core::changes::{self, Draws, Options, Parameter, Posterior, WidePrior};
+use evstat_core::Events;
+use evstat_core::changes::{self, Draws, Evidence, Options, Parameter, Posterior, WidePrior};
 use serde::Serialize;
 
 use crate::runner::Runner;
@@ -133,11 +134,10 @@ fn under_a_suitable_prior(
     if !settings.prior_is_given()
         && let Some(wide) = WidePrior::replacing(events, options)
     {
-        let mut posterior = Posterior::new(events, &wide.options(), &mut scratch)?;
-        let evidence = posterior.evidence().clone();
+        let (evidence, posterior) = solve(events, &wide.options(), &mut scratch, with_draws)?;
         if evidence.fewest_needed(STRONG) > 0 {
             let prior = Prior::new(PriorKind::Wide, &wide.options(), events);
-            let mut result = summarise(timeline, settings, &mut posterior, prior, with_draws)?;
+            let mut result = summarise(timeline, settings, &evidence, posterior, prior)?;
             result.p_bound = wide.p_bound(&evidence, &mut scratch)?;
             return Ok(result);
         }
@@ -147,27 +147,43 @@ fn under_a_suitable_prior(
         false => PriorKind::Paper,
     };
     let prior = Prior::new(kind, options, events);
-    let mut posterior = Posterior::new(events, options, &mut scratch)?;
-    summarise(timeline, settings, &mut posterior, prior, with_draws)
+    let (evidence, posterior) = solve(events, options, &mut scratch, with_draws)?;
+    summarise(timeline, settings, &evidence, posterior, prior)
+}
+
+/// The evidence, and for draws the posterior, which takes another pass.
+fn solve<'a>(
+    events: Events<'a>,
+    options: &Options,
+    scratch: &'a mut [f64],
+    with_draws: bool,
+) -> Result<(Evidence, Option<Posterior<'a>>)> {
+    if !with_draws {
+        return Ok((changes::evidence(events, options, scratch)?, None));
+    }
+    let posterior = Posterior::new(events, options, scratch)?;
+    Ok((posterior.evidence().clone(), Some(posterior)))
 }
 
 fn summarise(
     timeline: &Timeline,
     settings: &Settings,
-    posterior: &mut Posterior<'_>,
+    evidence: &Evidence,
+    posterior: Option<Posterior<'_>>,
     prior: Prior,
-    with_draws: bool,
 ) -> Result<Changes> {
-    let evidence = posterior.evidence().clone();
     let needed = evidence.fewest_needed(STRONG);
-
-    let mut numbers = vec![0, 1, 2, needed, settings.model.unwrap_or(1)];
-    numbers.retain(|&changes| with_draws && changes <= settings.max_changes);
-    numbers.sort_unstable();
-    numbers.dedup();
-    let describe = |changes| model(timeline, posterior, changes, settings.marginals);
-    let models = numbers.into_iter().map(describe).collect::<Result<_>>()?;
-    let detailed = settings.model.unwrap_or(evidence.most_probable());
+    let (mut models, mut rate_curve) = Default::default();
+    if let Some(mut posterior) = posterior {
+        let mut numbers = vec![0, 1, 2, needed, settings.model.unwrap_or(1)];
+        numbers.retain(|&changes| changes <= settings.max_changes);
+        numbers.sort_unstable();
+        numbers.dedup();
+        let describe = |changes| model(timeline, &mut posterior, changes, settings.marginals);
+        models = numbers.into_iter().map(describe).collect::<Result<_>>()?;
+        let detailed = settings.model.unwrap_or(evidence.most_probable());
+        rate_curve = curve::trace(timeline, &mut posterior, settings.model, detailed)?;
+    }
     Ok(Changes {
         ln_evidence: evidence.ln_evidence().to_vec(),
         ln_bayes_factor: evidence.ln_bayes_factors().collect(),
@@ -182,10 +198,7 @@ fn summarise(
         prior,
         credible_level: CREDIBLE_LEVEL,
         models,
-        rate_curve: match with_draws {
-            true => curve::trace(timeline, posterior, settings.model, detailed)?,
-            false => RateCurve::default(),
-        },
+        rate_curve,
         sensitivity: None,
         blocks: None,
         lists_marginals: false,
