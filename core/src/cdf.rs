@@ -56,12 +56,11 @@ pub struct Point {
 /// The scratch length for [`Cdf::simulate`].
 pub const fn scratch_len(events: usize, separations: Separations, points: usize) -> usize {
     let pairs = match separations {
-        Separations::WaitingTimes => 0,
+        Separations::WaitingTimes => points,
         Separations::AllPairs => EvenPairs::scratch_len(events, points, points),
     };
     pairs
         .saturating_add(events)
-        .saturating_add(points)
         .saturating_add(Recorder::scratch_len(points))
 }
 
@@ -98,10 +97,16 @@ impl<'a> Cdf<'a> {
         let (times, duration) = (self.events.times(), self.events.duration());
         let separation = pairs::even_lag(self.span() * duration, self.points, index);
         let count = match self.separations {
-            Separations::WaitingTimes => times
-                .windows(2)
-                .filter(|pair| pair[1] - pair[0] <= separation)
-                .count() as i64,
+            Separations::WaitingTimes => vectorised(
+                #[inline(always)]
+                || {
+                    let mut count = 0;
+                    for (early, late) in times.iter().zip(&times[1..]) {
+                        count += i64::from(late - early <= separation);
+                    }
+                    count
+                },
+            ),
             Separations::AllPairs => pairs::within(times, duration, separation, Weights::Plain),
         };
         Ok(Point {
@@ -123,23 +128,19 @@ impl<'a> Cdf<'a> {
         let (events, points) = (self.events.len(), self.points);
         let mut scratch = Scratch::new(scratch, scratch_len(events, self.separations, points))?;
         let epochs = scratch.take::<f64>(events)?;
-        let counts = scratch.take::<i64>(points)?;
         let mut recorder = Recorder::new(points, |i| self.binning(i), tally, &mut scratch)?;
-        let mut all_pairs = match self.separations {
-            Separations::WaitingTimes => None,
-            Separations::AllPairs => Some(EvenPairs::new(events, points, points, &mut scratch)?),
-        };
+        if self.separations == Separations::AllPairs {
+            let mut pairs = EvenPairs::new(events, points, points, &mut scratch)?;
+            pairs.simulate(seed, replicates, Weights::Plain, epochs, &mut recorder);
+            return Ok(());
+        }
+        let counts = scratch.take::<i64>(points)?;
         vectorised(
             #[inline(always)]
             || {
                 for replicate in replicates {
-                    if let Some(pairs) = &mut all_pairs {
-                        uniform_epochs(seed, replicate, pairs.window(), epochs);
-                        pairs.count(epochs, Weights::Plain, counts);
-                    } else {
-                        uniform_epochs(seed, replicate, points as f64 / self.span(), epochs);
-                        count_waits(epochs, counts);
-                    }
+                    uniform_epochs(seed, replicate, points as f64 / self.span(), epochs);
+                    count_waits(epochs, counts);
                     recorder.add(counts);
                 }
             },

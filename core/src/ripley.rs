@@ -88,11 +88,10 @@ pub const fn scratch_len(events: usize, widths: Widths) -> usize {
         Widths::Even(_) => {
             EvenPairs::scratch_len(events, count.saturating_mul(WINDOW_OVER_WIDEST), count)
         }
-        Widths::Listed(_) => 0,
+        Widths::Listed(_) => count,
     };
     pairs
         .saturating_add(events)
-        .saturating_add(count.saturating_mul(2))
         .saturating_add(Recorder::scratch_len(count))
 }
 
@@ -170,48 +169,34 @@ impl<'a> Ripley<'a> {
         let (events, widths) = (self.events.len(), self.widths.count());
         let mut scratch = Scratch::new(scratch, scratch_len(events, self.widths))?;
         let epochs = scratch.take::<f64>(events)?;
-        let counts = scratch.take::<i64>(widths)?;
-        let thresholds = scratch.take::<i64>(widths)?;
-        for (index, threshold) in thresholds.iter_mut().enumerate() {
+        let mut recorder = Recorder::new(widths, |i| self.binning(i), tally, &mut scratch)?;
+        for (index, threshold) in recorder.thresholds.iter_mut().enumerate() {
             let moments = self.moments(index);
             let count = moments.mean + (largest_z - TIE) * moments.deviation;
             *threshold = libm::ceil(count * (1.0 - 4.0 * f64::EPSILON)) as i64;
         }
-        let mut recorder = Recorder::new(widths, |i| self.binning(i), tally, &mut scratch)?;
-        let mut even = match self.widths {
-            Widths::Even(_) => {
-                let cells = widths * WINDOW_OVER_WIDEST;
-                Some(EvenPairs::new(events, cells, widths, &mut scratch)?)
-            }
-            Widths::Listed(_) => None,
-        };
         let total = replicates.end.saturating_sub(replicates.start);
-        let duration = self.events.duration();
-        let mut hits = 0;
-        vectorised(
-            #[inline(always)]
-            || {
-                for replicate in replicates {
-                    if let Some(even) = &mut even {
-                        uniform_epochs(seed, replicate, even.window(), epochs);
-                        even.count(epochs, Weights::EdgeCorrected, counts);
-                    } else {
+        let (duration, weights) = (self.events.duration(), Weights::EdgeCorrected);
+        if let Widths::Listed(listed) = self.widths {
+            let counts = scratch.take::<i64>(widths)?;
+            vectorised(
+                #[inline(always)]
+                || {
+                    for replicate in replicates {
                         uniform_epochs(seed, replicate, duration, epochs);
-                        for (index, count) in counts.iter_mut().enumerate() {
-                            let width = self.width(index);
-                            *count = pairs::within(epochs, duration, width, Weights::EdgeCorrected);
+                        for (count, &width) in counts.iter_mut().zip(listed) {
+                            *count = pairs::within(epochs, duration, width, weights);
                         }
+                        recorder.add(counts);
                     }
-                    let mut reached = false;
-                    for (count, threshold) in counts.iter().zip(&*thresholds) {
-                        reached |= count >= threshold;
-                    }
-                    hits += u64::from(reached);
-                    recorder.add(counts);
-                }
-            },
-        );
-        Ok(SimulatedP::new(hits, total))
+                },
+            );
+        } else {
+            let cells = widths * WINDOW_OVER_WIDEST;
+            let mut pairs = EvenPairs::new(events, cells, widths, &mut scratch)?;
+            pairs.simulate(seed, replicates, weights, epochs, &mut recorder);
+        }
+        Ok(SimulatedP::new(recorder.hits, total))
     }
 
     /// The simulated mean and pointwise 2-sigma envelope of the normalised K at one width.

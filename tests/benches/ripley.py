@@ -71,7 +71,7 @@ def main() -> None:
         sys.exit("the envelopes differ")
     print(f"Ripley's envelope, {REPLICATES:,} replicates, best of {RUNS}")
     for name in ("one_thread", "two_threads"):
-        row(name.replace("_", " "), ours[name]["seconds"], min(seconds), 15)
+        row(name.replace("_", " "), ours[name]["seconds"], min(seconds), 30)
 
 
 if __name__ == "__main__":

@@ -92,8 +92,15 @@ impl Binning {
     }
 }
 
-/// Adds simulated curves to a tally.
+/// So many small catalogs are counted at once, one in each lane of a vector.
+pub const ABREAST: usize = 8;
+pub type Abreast = [i32; ABREAST];
+
+/// Adds simulated curves to a tally, and counts those that reach a threshold at any point.
 pub struct Recorder<'a> {
+    pub hits: u64,
+    /// One for each point, and out of reach until it is set.
+    pub thresholds: &'a mut [i64],
     origins: &'a [i64],
     shifts: &'a [i64],
     bins: &'a mut [i64],
@@ -102,7 +109,7 @@ pub struct Recorder<'a> {
 
 impl<'a> Recorder<'a> {
     pub const fn scratch_len(points: usize) -> usize {
-        points.saturating_mul(3)
+        points.saturating_mul(4)
     }
 
     pub fn new(
@@ -120,7 +127,11 @@ impl<'a> Recorder<'a> {
             let Binning { origin, shift } = binning(point);
             (origins[point], shifts[point]) = (origin, i64::from(shift));
         }
+        let thresholds = scratch.take(points)?;
+        thresholds.fill(i64::MAX);
         Ok(Self {
+            hits: 0,
+            thresholds,
             origins,
             shifts,
             bins: scratch.take(points)?,
@@ -130,6 +141,11 @@ impl<'a> Recorder<'a> {
 
     #[inline(always)]
     pub fn add(&mut self, counts: &[i64]) {
+        let mut reached = false;
+        for (count, threshold) in counts.iter().zip(&*self.thresholds) {
+            reached |= count >= threshold;
+        }
+        self.hits += u64::from(reached);
         let binnings = self.origins.iter().zip(self.shifts);
         for ((bin, count), (origin, shift)) in self.bins.iter_mut().zip(counts).zip(binnings) {
             *bin = ((count - origin).max(0) >> shift).min(BINS as i64 - 1);
@@ -138,5 +154,27 @@ impl<'a> Recorder<'a> {
             let held = &mut histogram[bin as usize];
             *held = held.wrapping_add(1);
         }
+    }
+
+    /// Adds the curves in the first lanes of these rows, of which there is one for each point.
+    #[inline(always)]
+    pub fn add_abreast(&mut self, rows: &[Abreast], used: usize) {
+        let mut reached = [0; ABREAST];
+        let binnings = self.origins.iter().zip(self.shifts).zip(&*self.thresholds);
+        for ((histogram, counts), ((&origin, &shift), &threshold)) in
+            self.histograms.iter_mut().zip(rows).zip(binnings)
+        {
+            let below = threshold.clamp(0, i32::MAX.into()) as i32 - 1;
+            let mut bins = [0; ABREAST];
+            for lane in 0..ABREAST {
+                reached[lane] |= below - counts[lane];
+                bins[lane] = ((counts[lane] - origin as i32).max(0) >> shift).min(BINS as i32 - 1);
+            }
+            for (lane, bin) in bins.into_iter().enumerate() {
+                let held = &mut histogram[bin as usize];
+                *held = held.wrapping_add(u32::from(lane < used));
+            }
+        }
+        self.hits += reached[..used].iter().filter(|&&signs| signs < 0).count() as u64;
     }
 }

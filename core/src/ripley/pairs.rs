@@ -6,13 +6,20 @@
 
 mod by_pair;
 mod by_phase;
+mod staircase;
 #[cfg(test)]
 mod tests;
 
+use core::ops::Range;
+
+use super::envelope::{ABREAST, Recorder};
 use crate::numeric::scratch::Scratch;
+use crate::numeric::vector::vectorised;
+use crate::simulate::epochs::uniform_epochs;
 use crate::{Error, Events};
 use by_pair::ByPair;
 use by_phase::ByPhase;
+use staircase::staircase;
 
 /// The most even lags.
 pub const MOST_LAGS: usize = 1000;
@@ -52,52 +59,29 @@ pub fn even_lag(span: f64, cells: usize, index: usize) -> f64 {
     }
 }
 
-/// The count at any one lag, in one pass over sorted times.
+/// The count at any one lag, in a time proportional to the number of sorted times.
 pub fn within(times: &[f64], duration: f64, lag: f64, weights: Weights) -> i64 {
-    // Each is the first partner of the present event that is past some limit.
-    let (mut past_lag, mut past_start, mut past_end) = (0, 0, 0);
-    let mut count = 0;
-    for (index, &time) in times.iter().enumerate() {
-        advance(&mut past_lag, times, |later| later - time <= lag);
-        count += 2 * (past_lag - index - 1) as i64;
-        if weights == Weights::EdgeCorrected {
-            let partners = &times[..past_lag];
-            let furthest = partners[past_lag - 1];
-            if furthest - time > time {
-                advance(&mut past_start, times, |later| later - time <= time);
-                count += (past_lag - past_start) as i64;
-            }
-            if furthest - time > duration - furthest {
-                advance(&mut past_end, times, |later| {
-                    later - time <= duration - later
-                });
-                count += (past_lag - past_end) as i64;
-            }
-        }
+    let is_close = |early: f64, late: f64| late - early <= lag;
+    // Each event passes with itself, and with all before it.
+    let events = times.len() as i64;
+    let mut count = 2 * staircase(times, times, is_close) - events * (events + 1);
+    if weights == Weights::EdgeCorrected {
+        let first = &times[..times.partition_point(|&time| time < lag)];
+        count += staircase(first, times, is_close)
+            - staircase(first, times, |early, late| late - early <= early);
+
+        let last = &times[times.partition_point(|&time| duration - time >= lag)..];
+        let is_far = |&time: &f64| last.first().is_none_or(|&late| !is_close(time, late));
+        let near = &times[times.partition_point(is_far)..];
+        count += staircase(near, last, is_close)
+            - staircase(near, last, |early, late| late - early <= duration - late);
     }
     count
 }
 
-/// Moves `cursor` past the items that `passes`, which are a prefix of `items`.
-#[inline(always)]
-fn advance<T: Copy>(cursor: &mut usize, items: &[T], passes: impl Fn(T) -> bool) {
-    // Steps are short and random, so counting four at once saves a mispredicted branch.
-    while let Some(next) = items[*cursor..].first_chunk::<4>() {
-        let passed: usize = next.iter().map(|&item| usize::from(passes(item))).sum();
-        *cursor += passed;
-        if passed < next.len() {
-            return;
-        }
-    }
-    while items.get(*cursor).is_some_and(|&item| passes(item)) {
-        *cursor += 1;
-    }
-}
-
-/// The counts of a simulated catalog at lags of 1, 2, ... cells, where cells fill the window.
+/// Simulated catalogs, counted at lags of 1, 2, ... cells, where cells fill the window.
 pub struct EvenPairs<'a> {
     cells: usize,
-    ticks: &'a mut [i64],
     kernel: Kernel<'a>,
 }
 
@@ -115,14 +99,12 @@ impl<'a> EvenPairs<'a> {
     pub const fn scratch_len(events: usize, cells: usize, lags: usize) -> usize {
         if events > MOST_EVENTS || lags > MOST_LAGS {
             // Refused before any scratch is used.
-            return 0;
-        }
-        let kernel = if is_sparse(events, cells) {
+            0
+        } else if is_sparse(events, cells) {
             ByPair::scratch_len(events)
         } else {
             ByPhase::scratch_len(events, cells, lags)
-        };
-        kernel.saturating_add(events + by_pair::BATCH)
+        }
     }
 
     pub fn new(
@@ -131,37 +113,61 @@ impl<'a> EvenPairs<'a> {
         lags: usize,
         scratch: &mut Scratch<'a>,
     ) -> Result<Self, Error> {
-        let ticks = scratch.take(events + by_pair::BATCH)?;
-        ticks[events..].fill(by_pair::PADDING);
         let kernel = if is_sparse(events, cells) {
-            Kernel::ByPair(ByPair::new(events, scratch)?)
+            Kernel::ByPair(ByPair::new(events, cells, lags, scratch)?)
         } else {
             Kernel::ByPhase(ByPhase::new(events, cells, lags, scratch)?)
         };
-        Ok(Self {
-            cells,
-            ticks,
-            kernel,
-        })
+        Ok(Self { cells, kernel })
     }
 
-    /// The window's length in ticks, the unit of the epochs.
-    pub fn window(&self) -> f64 {
-        ((self.cells as i64) << PHASE_BITS) as f64
-    }
-
-    /// Fills `counts`, one a lag, for sorted epochs in the window.
-    #[inline(always)]
-    pub fn count(&mut self, epochs: &[f64], weights: Weights, counts: &mut [i64]) {
-        // Adding this rounds to a whole number in the low bits; a cast would not vectorise.
-        const ROUNDER: f64 = (1u64 << 52) as f64;
-        let window = (self.cells as i64) << PHASE_BITS;
-        for (tick, epoch) in self.ticks.iter_mut().zip(epochs) {
-            *tick = (((epoch + ROUNDER).to_bits() - ROUNDER.to_bits()) as i64).min(window - 1);
-        }
+    /// Records the counts of each replicate. `epochs` is room for one catalog.
+    pub fn simulate(
+        &mut self,
+        seed: u64,
+        replicates: Range<u64>,
+        weights: Weights,
+        epochs: &mut [f64],
+        recorder: &mut Recorder<'_>,
+    ) {
+        let window = window(self.cells) as f64;
         match &mut self.kernel {
-            Kernel::ByPair(kernel) => kernel.count(self.ticks, window, weights, counts),
-            Kernel::ByPhase(kernel) => kernel.count(&self.ticks[..epochs.len()], weights, counts),
+            Kernel::ByPair(kernel) => vectorised(
+                #[inline(always)]
+                || {
+                    for first in replicates.clone().step_by(ABREAST) {
+                        let used = (replicates.end - first).min(ABREAST as u64) as usize;
+                        for lane in 0..used {
+                            uniform_epochs(seed, first + lane as u64, window, epochs);
+                            kernel.load(lane, epochs);
+                        }
+                        recorder.add_abreast(kernel.count(weights), used);
+                    }
+                },
+            ),
+            Kernel::ByPhase(kernel) => vectorised(
+                #[inline(always)]
+                || {
+                    for replicate in replicates {
+                        uniform_epochs(seed, replicate, window, epochs);
+                        recorder.add(kernel.count(epochs, weights));
+                    }
+                },
+            ),
         }
     }
+}
+
+/// The length of a window of so many cells in ticks, the unit of simulated epochs.
+#[inline(always)]
+fn window(cells: usize) -> i64 {
+    (cells as i64) << PHASE_BITS
+}
+
+/// The nearest tick inside the window.
+#[inline(always)]
+fn tick_of(epoch: f64, cells: usize) -> i64 {
+    // Adding this rounds to a whole number in the low bits; a cast would not vectorise.
+    const ROUNDER: f64 = (1u64 << 52) as f64;
+    (((epoch + ROUNDER).to_bits() - ROUNDER.to_bits()) as i64).min(window(cells) - 1)
 }

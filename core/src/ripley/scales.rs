@@ -206,25 +206,20 @@ impl<'a> Scales<'a> {
         let mut counter = Counter::new(self.ladder, &mut scratch)?;
         let mut recorder = Recorder::new(widths, |i| self.binning(i), tally, &mut scratch)?;
         let largest = self.largest_score();
-        let mut thresholds = [i64::MAX; MOST_WIDTHS];
-        for (index, threshold) in thresholds[..widths].iter_mut().enumerate() {
+        for (index, threshold) in recorder.thresholds.iter_mut().enumerate() {
             *threshold = self.null(index).least_count_with(largest);
         }
         let total = replicates.end.saturating_sub(replicates.start);
-        let mut hits = 0;
         vectorised(
             #[inline(always)]
             || {
                 for replicate in replicates {
                     uniform_epochs(seed, replicate, 1.0, epochs);
-                    let counts = counter.count(epochs);
-                    let mut limits = counts.iter().zip(&thresholds);
-                    hits += u64::from(limits.any(|(count, threshold)| count >= threshold));
-                    recorder.add(&counts[..widths]);
+                    recorder.add(&counter.count(epochs)[..widths]);
                 }
             },
         );
-        Ok(SimulatedP::new(hits, total))
+        Ok(SimulatedP::new(recorder.hits, total))
     }
 
     /// The pointwise 2-sigma envelope of the score at one width, and the score of the mean count.

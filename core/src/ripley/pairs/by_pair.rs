@@ -1,126 +1,153 @@
-//! Few events: a histogram of the close pairs.
+//! Few events: a histogram of the close pairs, for a catalog in each lane of a vector.
 
-use super::{PHASE_BITS, Weights};
+use super::{PHASE_BITS, Weights, tick_of};
 use crate::Error;
 use crate::numeric::scratch::{Scratch, words};
+use crate::ripley::envelope::{ABREAST, Abreast};
 
-/// The partners of an event that are examined at once. The ticks end in this much padding.
-pub const BATCH: usize = 16;
-
-/// A tick that is beyond every lag from every event.
-pub const PADDING: i64 = 1 << 60;
-
-const QUEUE_LEN: usize = 512;
+const QUEUE_LEN: usize = 64;
 
 /// A power of two above the most lags, so that a mask stands in for a bounds check.
 const HISTOGRAM_LEN: usize = 1024;
 
 pub struct ByPair<'a> {
-    /// Close pairs that wait for the histogram: the lag in cells, then 16 bits of weight.
-    queue: &'a mut [u32],
-    histogram: &'a mut [u32],
-    cells: &'a mut [i32],
-    phases: &'a mut [i32],
+    window_cells: usize,
+    lags: usize,
+    /// Each event's tick in 32-bit parts, of which a vector holds twice as many.
+    cells: &'a mut [Abreast],
+    /// Less 2^31, as vectors compare only signed numbers.
+    phases: &'a mut [Abreast],
+    /// Pairs that wait for the histogram: their places in it, and their weights.
+    places: &'a mut [Abreast],
+    weights: &'a mut [Abreast],
+    histogram: &'a mut [Abreast],
 }
 
 impl<'a> ByPair<'a> {
     pub const fn scratch_len(events: usize) -> usize {
-        words::<u32>(QUEUE_LEN) + words::<u32>(HISTOGRAM_LEN) + 2 * words::<i32>(events + BATCH)
+        words::<Abreast>(2 * events + 2 * QUEUE_LEN + HISTOGRAM_LEN)
     }
 
-    pub fn new(events: usize, scratch: &mut Scratch<'a>) -> Result<Self, Error> {
+    pub fn new(
+        events: usize,
+        window_cells: usize,
+        lags: usize,
+        scratch: &mut Scratch<'a>,
+    ) -> Result<Self, Error> {
+        let (cells, phases) = (scratch.take(events)?, scratch.take(events)?);
+        // A lane that is never loaded must hold a catalog too.
+        cells.fill([0; ABREAST]);
+        phases.fill([0; ABREAST]);
         Ok(Self {
-            queue: scratch.take(QUEUE_LEN)?,
+            window_cells,
+            lags,
+            cells,
+            phases,
+            places: scratch.take(QUEUE_LEN)?,
+            weights: scratch.take(QUEUE_LEN)?,
             histogram: scratch.take(HISTOGRAM_LEN)?,
-            cells: scratch.take(events + BATCH)?,
-            phases: scratch.take(events + BATCH)?,
         })
     }
 
+    /// Puts sorted epochs into a lane.
     #[inline(always)]
-    pub fn count(&mut self, padded: &[i64], window: i64, weights: Weights, counts: &mut [i64]) {
-        let lags = counts.len() as i32;
-        let edge = -i32::from(weights == Weights::EdgeCorrected);
-        self.histogram[..=counts.len()].fill(0);
-        for ((cell, phase), &tick) in self.cells.iter_mut().zip(&mut *self.phases).zip(padded) {
-            Halves {
-                cell: *cell,
-                phase: *phase,
-            } = Halves::of(tick);
+    pub fn load(&mut self, lane: usize, epochs: &[f64]) {
+        for ((cells, phases), &epoch) in self.cells.iter_mut().zip(&mut *self.phases).zip(epochs) {
+            let tick = tick_of(epoch, self.window_cells);
+            cells[lane] = (tick >> PHASE_BITS) as i32;
+            phases[lane] = tick as i32 ^ i32::MIN;
         }
+    }
+
+    /// The counts of every lane, a row for each lag.
+    #[inline(always)]
+    pub fn count(&mut self, weights: Weights) -> &[Abreast] {
+        let (too_far, window) = (self.lags as i32 + 1, self.window_cells as i32);
+        let edge = -i32::from(weights == Weights::EdgeCorrected);
+        self.histogram[..=self.lags].fill([0; ABREAST]);
         let mut queued = 0;
-        for (index, &tick) in padded[..padded.len() - BATCH].iter().enumerate() {
+        for event in 0..self.cells.len() {
+            let own = Ticks {
+                cells: self.cells[event],
+                phases: self.phases[event],
+            };
             // A partner weighs one more after `doubled`, and one more after `midpoint`.
-            let (own, doubled) = (Halves::of(tick), Halves::of(2 * tick));
-            let midpoint = Halves::of((window + tick) >> 1);
-            let cells = self.cells[index + 1..].as_chunks::<BATCH>().0;
-            let phases = self.phases[index + 1..].as_chunks::<BATCH>().0;
-            for (&cells, &phases) in cells.iter().zip(phases) {
-                // Filling a local array lets the compiler use vectors.
-                let mut pairs = [0; BATCH];
-                let mut close = 0u32;
-                for (lane, pair) in pairs.iter_mut().enumerate() {
-                    let later = Halves {
-                        cell: cells[lane],
-                        phase: phases[lane],
+            let (doubled, midpoint) = (own.doubled(), own.midpoint(window));
+            for (cells, phases) in self.cells[event + 1..]
+                .iter()
+                .zip(&self.phases[event + 1..])
+            {
+                let [mut lags, mut places, mut weights] = [[0; ABREAST]; 3];
+                for lane in 0..ABREAST {
+                    // The time since an earlier tick in cells, rounded up.
+                    let since = |earlier: &Ticks| {
+                        cells[lane] - earlier.cells[lane]
+                            + i32::from(phases[lane] > earlier.phases[lane])
                     };
-                    let lag = later.cells_after(own);
-                    let extra = i32::from(later.cells_after(doubled) > 0)
-                        + i32::from(later.cells_after(midpoint) > 0);
-                    *pair = ((lag << 16) | (2 + (extra & edge))) as u32;
-                    close += u32::from(lag <= lags);
+                    // Minus one if the time is positive. A boolean would leave the lanes.
+                    let is_after = |earlier| -since(earlier) >> 31;
+                    lags[lane] = since(&own).min(too_far);
+                    places[lane] = lags[lane] * ABREAST as i32 + lane as i32;
+                    weights[lane] = 2 - ((is_after(&doubled) + is_after(&midpoint)) & edge);
                 }
-                let close = close as usize;
-                // Close partners come first, so the next batch overwrites just the others.
-                self.queue[queued..queued + BATCH].copy_from_slice(&pairs);
-                queued += close;
-                if queued > QUEUE_LEN - BATCH {
-                    drain(&self.queue[..queued], self.histogram);
-                    queued = 0;
-                }
-                if close < BATCH {
+                if lags == [too_far; ABREAST] {
                     break;
+                }
+                (self.places[queued], self.weights[queued]) = (places, weights);
+                queued += 1;
+                if queued == QUEUE_LEN {
+                    drain(self.places, self.weights, self.histogram);
+                    queued = 0;
                 }
             }
         }
-        drain(&self.queue[..queued], self.histogram);
-        let mut total = self.histogram[0];
-        for (count, weight) in counts.iter_mut().zip(&self.histogram[1..]) {
-            total += weight;
-            *count = i64::from(total);
+        drain(&self.places[..queued], self.weights, self.histogram);
+        let mut totals = [0; ABREAST];
+        for row in &mut self.histogram[..=self.lags] {
+            for lane in 0..ABREAST {
+                totals[lane] += row[lane];
+            }
+            *row = totals;
         }
+        &self.histogram[1..=self.lags]
     }
 }
 
 #[inline(always)]
-fn drain(queue: &[u32], histogram: &mut [u32]) {
-    let histogram = &mut histogram[..HISTOGRAM_LEN];
-    for &pair in queue {
-        let held = &mut histogram[(pair >> 16) as usize % HISTOGRAM_LEN];
-        *held = held.wrapping_add(pair & 0xffff);
-    }
-}
-
-/// A tick in 32-bit parts, of which a vector holds twice as many.
-#[derive(Clone, Copy)]
-struct Halves {
-    cell: i32,
-    /// Less 2^31, as vectors compare only signed numbers.
-    phase: i32,
-}
-
-impl Halves {
-    #[inline(always)]
-    fn of(tick: i64) -> Self {
-        Self {
-            cell: (tick >> PHASE_BITS) as i32,
-            phase: tick as i32 ^ i32::MIN,
+fn drain(places: &[Abreast], weights: &[Abreast], histogram: &mut [Abreast]) {
+    let histogram = histogram[..HISTOGRAM_LEN].as_flattened_mut();
+    for (places, weights) in places.iter().zip(weights) {
+        for (&place, &weight) in places.iter().zip(weights) {
+            let held = &mut histogram[place as usize % (HISTOGRAM_LEN * ABREAST)];
+            // The row of the pairs that are too far apart is never cleared.
+            *held = held.wrapping_add(weight);
         }
     }
+}
 
-    /// The time since `earlier` in cells, rounded up.
+/// One tick of each lane.
+#[derive(Clone, Copy)]
+struct Ticks {
+    cells: Abreast,
+    phases: Abreast,
+}
+
+impl Ticks {
     #[inline(always)]
-    fn cells_after(self, earlier: Self) -> i32 {
-        self.cell - earlier.cell + i32::from(self.phase > earlier.phase)
+    fn doubled(mut self) -> Self {
+        for (cell, phase) in self.cells.iter_mut().zip(&mut self.phases) {
+            (*cell, *phase) = (2 * *cell + i32::from(*phase >= 0), (*phase << 1) ^ i32::MIN);
+        }
+        self
+    }
+
+    /// Half way to the end of a window of so many cells, rounded down.
+    #[inline(always)]
+    fn midpoint(mut self, window: i32) -> Self {
+        for (cell, phase) in self.cells.iter_mut().zip(&mut self.phases) {
+            let (sum, half) = (*cell + window, (*phase ^ i32::MIN) as u32 >> 1);
+            (*cell, *phase) = (sum >> 1, ((sum << 31) | half as i32) ^ i32::MIN);
+        }
+        self
     }
 }

@@ -4,7 +4,9 @@
 //! and those of cell `q + k` whose phase within it is no greater. Visited in order of
 //! phase, the latter are simply the ones seen so far.
 
-use super::{PHASE_BITS, Weights, advance};
+use core::mem::take;
+
+use super::{PHASE_BITS, Weights, tick_of, window};
 use crate::Error;
 use crate::numeric::scratch::{Scratch, words};
 
@@ -14,6 +16,10 @@ const VECTOR: usize = 16;
 pub struct ByPhase<'a> {
     cells: usize,
     row_len: usize,
+    ticks: &'a mut [i64],
+    /// For each lag: the result, and the partners of the events in the cells so far.
+    counts: &'a mut [i64],
+    sums: &'a mut [i64],
     /// The phase, then the inverted cell, so that of equal phases the later event comes first.
     order: &'a mut [u64],
     buckets: &'a mut [u32],
@@ -28,10 +34,10 @@ pub struct ByPhase<'a> {
 impl<'a> ByPhase<'a> {
     pub const fn scratch_len(events: usize, cells: usize, lags: usize) -> usize {
         let row_len = lags.next_multiple_of(VECTOR);
-        events
+        2 * (events + lags)
             + words::<u32>(events)
             + 2 * words::<u32>(cells + row_len + 1)
-            + words::<u32>(cells * row_len)
+            + words::<u32>(cells * row_len + VECTOR)
     }
 
     pub fn new(
@@ -44,16 +50,31 @@ impl<'a> ByPhase<'a> {
         Ok(Self {
             cells,
             row_len,
+            ticks: scratch.take(events)?,
+            counts: scratch.take(lags)?,
+            sums: scratch.take(lags)?,
             order: scratch.take(events)?,
             buckets: scratch.take(events)?,
             before: scratch.take(cells + row_len + 1)?,
             seen: scratch.take(cells + row_len + 1)?,
-            partial: scratch.take(cells * row_len)?,
+            partial: scratch.take_aligned(cells * row_len)?,
         })
     }
 
+    /// The count at each lag, for sorted epochs.
     #[inline(always)]
-    pub fn count(&mut self, ticks: &[i64], weights: Weights, counts: &mut [i64]) {
+    pub fn count(&mut self, epochs: &[f64], weights: Weights) -> &[i64] {
+        let (ticks, counts) = (take(&mut self.ticks), take(&mut self.counts));
+        for (tick, &epoch) in ticks.iter_mut().zip(epochs) {
+            *tick = tick_of(epoch, self.cells);
+        }
+        self.count_ticks(ticks, weights, counts);
+        (self.ticks, self.counts) = (ticks, counts);
+        self.counts
+    }
+
+    #[inline(always)]
+    fn count_ticks(&mut self, ticks: &[i64], weights: Weights, counts: &mut [i64]) {
         let (mut cursor, mut fullest) = (0, 1);
         for (cell, before) in (0i64..).zip(self.before.iter_mut()) {
             let previous = cursor;
@@ -71,9 +92,9 @@ impl<'a> ByPhase<'a> {
         self.seen.fill(0);
         // A pass is short enough that no partial count overflows.
         let pass_len = u32::MAX as usize / fullest;
-        for (pass, keys) in self.order.chunks(pass_len).enumerate() {
+        for first in (0..ticks.len()).step_by(pass_len) {
             self.partial.fill(0);
-            for &key in keys {
+            for &key in self.order[first..].iter().take(pass_len) {
                 let cell = !key as u32 as usize;
                 let row = &mut self.partial[cell * self.row_len..][..self.row_len];
                 let seen = &self.seen[cell + 1..][..self.row_len];
@@ -83,29 +104,33 @@ impl<'a> ByPhase<'a> {
                 }
                 self.seen[cell] += 1;
             }
-            self.add_rows(pass == 0, weights, counts);
+            self.add_rows(first == 0, weights, counts);
         }
     }
 
     /// Adds the partial counts, and with `whole_cells` the partners in the cells before.
     #[inline(always)]
-    fn add_rows(&self, whole_cells: bool, weights: Weights, counts: &mut [i64]) {
-        let corrected = weights == Weights::EdgeCorrected;
+    fn add_rows(&mut self, whole_cells: bool, weights: Weights, counts: &mut [i64]) {
+        let edge = i64::from(weights == Weights::EdgeCorrected);
+        self.sums.fill(0);
         for (cell, row) in self.partial.chunks_exact(self.row_len).enumerate() {
+            // Partners weigh one more for the events within a lag of the start, and for those
+            // within two of the end. A running sum gives both.
+            let (to_end, index) = (self.cells - cell, (self.cells - cell - 1) / 2);
+            if let Some(count) = counts.get_mut(index).filter(|_| to_end % 2 == 0) {
+                *count = count.wrapping_sub(edge * self.sums[index]);
+            }
             let held = (self.before[cell + 1] - self.before[cell]) * u32::from(whole_cells);
             let partners = row.iter().zip(&self.before[cell + 1..]);
-            for (index, (count, (&partial, &before))) in counts.iter_mut().zip(partners).enumerate()
-            {
-                let lag = index + 1;
-                let sum = (u64::from(held) * u64::from(before) + u64::from(partial)) as i64;
-                let near_start = if corrected & (cell < lag) { sum } else { 0 };
-                let near_end = if corrected & (cell + 2 * lag >= self.cells) {
-                    sum
-                } else {
-                    0
-                };
-                *count = count.wrapping_add(2 * sum + near_start + near_end);
+            for (sum, (&partial, &before)) in self.sums.iter_mut().zip(partners) {
+                *sum += (u64::from(held) * u64::from(before) + u64::from(partial)) as i64;
             }
+            if let Some(count) = counts.get_mut(cell) {
+                *count = count.wrapping_add(edge * self.sums[cell]);
+            }
+        }
+        for (count, sum) in counts.iter_mut().zip(&*self.sums) {
+            *count = count.wrapping_add((2 + edge) * sum);
         }
     }
 
@@ -113,7 +138,7 @@ impl<'a> ByPhase<'a> {
     /// midpoint of `t` and the window's end. This takes off the earlier ones.
     #[inline(always)]
     fn subtract_uncorrected(&self, ticks: &[i64], counts: &mut [i64]) {
-        let window = (self.cells as i64) << PHASE_BITS;
+        let window = window(self.cells);
         let first_of = |cell: usize| self.before[cell] as usize;
         let (mut cursor, mut sum) = (0, 0);
         for (cell, count) in counts.iter_mut().enumerate() {
@@ -177,5 +202,21 @@ impl<'a> ByPhase<'a> {
             }
             self.order[place] = key;
         }
+    }
+}
+
+/// Moves `cursor` past the items that `passes`, which are a prefix of `items`.
+#[inline(always)]
+fn advance(cursor: &mut usize, items: &[i64], passes: impl Fn(i64) -> bool) {
+    // Steps are short and random, so counting four at once saves a mispredicted branch.
+    while let Some(next) = items[*cursor..].first_chunk::<4>() {
+        let passed: usize = next.iter().map(|&item| usize::from(passes(item))).sum();
+        *cursor += passed;
+        if passed < next.len() {
+            return;
+        }
+    }
+    while items.get(*cursor).is_some_and(|&item| passes(item)) {
+        *cursor += 1;
     }
 }

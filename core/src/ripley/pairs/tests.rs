@@ -27,11 +27,17 @@ fn even_counts(epochs: &[f64], cells: usize, lags: usize, weights: Weights) -> V
     let mut buffer = vec![f64::NAN; needed];
     let mut scratch = Scratch::new(&mut buffer, needed).unwrap();
     let mut pairs = EvenPairs::new(epochs.len(), cells, lags, &mut scratch).unwrap();
-    let mut counts = vec![0; lags];
     // The second count meets what the first left behind.
-    pairs.count(epochs, weights, &mut counts);
-    pairs.count(epochs, weights, &mut counts);
-    counts
+    let mut count = |lane: usize| match &mut pairs.kernel {
+        Kernel::ByPhase(kernel) => kernel.count(epochs, weights).to_vec(),
+        Kernel::ByPair(kernel) => {
+            kernel.load(lane, epochs);
+            Vec::from_iter(kernel.count(weights).iter().map(|row| row[lane].into()))
+        }
+    };
+    let first = count(0);
+    assert_eq!(count(ABREAST - 1), first);
+    first
 }
 
 const CELL: f64 = (1u64 << PHASE_BITS) as f64;

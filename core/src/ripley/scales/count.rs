@@ -15,11 +15,17 @@ pub const MOST_WIDTHS: usize = 42;
 /// The cells at the longest width.
 const FEWEST_CELLS: u64 = 16;
 
+/// Cells are merged into so many at a time.
+const MERGED: usize = FEWEST_CELLS as usize / 2;
+
 /// The most cells between the two events of a pair.
 const REACH: usize = 3;
 
 /// At the shortest width, at most one steady catalog in this many has a pair.
 const RARITY: f64 = 500.0;
+
+/// The events whose close partners are sought together.
+const LISTED: usize = if usize::BITS > 32 { 256 } else { 1 };
 
 /// Widths that double, the shortest first.
 #[derive(Clone, Copy, Debug)]
@@ -142,12 +148,32 @@ impl<'a> Counter<'a> {
             return;
         };
         let limit = self.ladder.share(longest);
-        for (event, early) in epochs.iter().enumerate() {
-            let separations = epochs[event + 1..].iter().map(|late| late - early);
-            for separation in separations.take_while(|&separation| separation <= limit) {
-                // Halving a float lowers its exponent field by one.
-                let halvings = (limit.to_bits() - separation.to_bits()) >> 52;
-                counts[longest.saturating_sub(halvings as usize)] += 1;
+        // How many partners an event has is a toss-up, so no branch asks. Those of some events
+        // whose latest partner was close enough stay in a list, to try the next.
+        let mut open = [(0, 0); LISTED];
+        for first in (0..epochs.len()).step_by(LISTED) {
+            let rest = &epochs[first..];
+            let mut len = rest.len().min(LISTED);
+            for (event, slot) in open.iter_mut().enumerate() {
+                slot.0 = event;
+            }
+            let mut ahead = 0;
+            while len > 0 {
+                let mut kept = 0;
+                ahead += 1;
+                for index in 0..len {
+                    let event = open[index % LISTED].0;
+                    let late = rest.get(event + ahead).unwrap_or(&f64::INFINITY);
+                    let separation = late - rest[event];
+                    // Halving a float lowers its exponent field by one.
+                    let halvings = limit.to_bits().wrapping_sub(separation.to_bits()) >> 52;
+                    open[kept % LISTED] = (event, halvings as usize);
+                    kept += usize::from(separation <= limit);
+                }
+                len = kept;
+                for &(_, halvings) in &open[..len] {
+                    counts[longest.saturating_sub(halvings)] += 1;
+                }
             }
         }
         let mut shorter = 0;
@@ -178,14 +204,20 @@ impl<'a> Counter<'a> {
             cells.copy_within(..REACH, len);
             // Twice the pairs, and each event once with itself.
             let mut doubled = 0;
-            for near in cells[..len + REACH].windows(REACH + 1) {
-                let ahead: u32 = near[1..].iter().sum();
-                doubled += u64::from(near[0]) * u64::from(near[0] + 2 * ahead);
+            let from = |start: usize| &cells[start..start + len];
+            let ahead = from(1).iter().zip(from(2)).zip(from(REACH));
+            for (&held, ((first, second), third)) in from(0).iter().zip(ahead) {
+                doubled += u64::from(held) * u64::from(held + 2 * (first + second + third));
             }
             *count = (doubled as i64 - epochs.len() as i64) / 2;
             len /= 2;
-            for cell in 0..len {
-                cells[cell] = cells[2 * cell] + cells[2 * cell + 1];
+            // Through a copy, which shows the compiler that it may use vectors.
+            for first in (0..len).step_by(MERGED) {
+                let (twos, mut merged) = (&cells[2 * first..][..2 * MERGED], [0; MERGED]);
+                for (sum, two) in merged.iter_mut().zip(twos.as_chunks::<2>().0) {
+                    *sum = two[0] + two[1];
+                }
+                cells[first..first + MERGED].copy_from_slice(&merged);
             }
         }
     }

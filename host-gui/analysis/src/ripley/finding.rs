@@ -20,7 +20,7 @@ impl RipleyK {
             (self.scales.p_global, self.scales.simulations),
         ];
         let (least, simulations) = looks[usize::from(looks[1].0 < looks[0].0)];
-        let p = simulated_p_phrase(least, simulations, LOOKS) + " over both looks";
+        let p = simulated_p_phrase(least, simulations, LOOKS) + " over both tests";
         if least * LOOKS <= alpha {
             return format!(
                 "There are more close pairs of events than {baseline} gives ({p}). {} \
@@ -37,7 +37,7 @@ impl RipleyK {
         let verdict = format!("The pairs of events show no significant clustering ({p}).");
         if least <= alpha {
             return format!(
-                "{verdict} There is a hint of it in one look, which can be chance. {}",
+                "{verdict} There is a hint of it in one test, which can be chance. {}",
                 self.excess(alpha)
             );
         }

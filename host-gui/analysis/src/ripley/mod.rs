@@ -99,7 +99,7 @@ pub(crate) fn run(timeline: &Timeline, settings: &Settings, runner: &Runner) -> 
         Some(asked) => Replicates::all(asked),
         None if is_brief => {
             let size = events.len().min(STAND_IN_EVENTS);
-            Replicates::in_a_verdict(size, 2_000, FULL_SIMULATIONS)
+            Replicates::in_a_verdict(size, FOR_AN_ENVELOPE, FULL_SIMULATIONS)
         }
         None => Replicates::all(default_simulations(events.len(), listed.len())),
     };

@@ -15,6 +15,8 @@ use evstat_catalog::step;
 /// The default simulations hold about this many events in all.
 const SIMULATED_EVENTS: u64 = 10_000_000;
 const FULL_SIMULATIONS: u64 = 20_000;
+/// Enough for a finding at 5 % among ten tests.
+const LEAST_IN_A_VERDICT: u64 = 200;
 /// Enough to show the step of the clock there.
 const EVENTS_AT_AN_END: usize = 100;
 
@@ -57,7 +59,7 @@ pub fn run(timeline: &Timeline, asked: Option<u64>, runner: &Runner) -> Result<A
     let replicates = match asked {
         Some(asked) => Replicates::all(asked),
         None if runner.is_brief => {
-            Replicates::in_a_verdict(events, LEAST_SIMULATIONS, FULL_SIMULATIONS)
+            Replicates::in_a_verdict(events, LEAST_IN_A_VERDICT, FULL_SIMULATIONS)
         }
         None => Replicates::all(default_simulations(events)),
     };
