@@ -50,6 +50,19 @@ def simulated() -> None:
         limit_row(f"ten times the events, p = {large[case]['p']:.2f}", growth, 30, "x")
 
 
+def coincident() -> None:
+    """Time events that share few epicentres, over as many that share none."""
+    spots = (1, 3, 10, 100, 1000)
+    sizes = (EVENTS, 10 * EVENTS)
+    small, large = (kernel("spacetime", n, 20, "spots", n, *spots) for n in sizes)
+    apart, *shared = large["spots"]
+    for work in ("statistic", "permutation"):
+        worst = max(case[work] for case in shared) / apart[work]
+        limit_row(f"{work}, the slowest of {len(spots)} sharings", worst, 2, "x")
+    growth = shared[0]["statistic"] / small["spots"][1]["statistic"]
+    limit_row("ten times the events at one spot", growth, 30, "x")
+
+
 def southern_california(data: Path) -> None:
     """Time the command on the declustered catalog of magnitude 2 and above."""
     source = data / "earthquakes" / "scedc_1932_2010_m20.txt.gz"
@@ -68,6 +81,7 @@ def southern_california(data: Path) -> None:
 def main() -> None:
     """Run the simulated cases, and the real one if its data are at hand."""
     simulated()
+    coincident()
     if data := os.environ.get("EVSTAT_DATA"):
         southern_california(Path(data))
     else:

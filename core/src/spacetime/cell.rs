@@ -91,6 +91,7 @@ impl Cell {
             let Some(mut extremes) = self.extremes(view, sums) else {
                 return;
             };
+            let mut is_stale = false;
             let mut below = events * early - taken * self.inside;
             for x in shape.span(self.x, shape.column) {
                 let point = view.at_x(x);
@@ -100,9 +101,12 @@ impl Cell {
                     for sum in &mut sums[point.y - self.y..] {
                         *sum += weight;
                     }
-                    extremes = self.extremes(view, sums).unwrap_or(extremes);
+                    is_stale = true;
                 }
                 if view.x_ends_ties(x) {
+                    if core::mem::take(&mut is_stale) {
+                        extremes = self.extremes(view, sums).unwrap_or(extremes);
+                    }
                     for (sum, y) in extremes {
                         record.offer(Corner {
                             scaled: (below + sum).unsigned_abs(),

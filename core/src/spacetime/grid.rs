@@ -1,13 +1,14 @@
 //! The cells into which the ranks are cut, and the arrays that a search works in.
 //!
 //! A column is a range of x, a row a range of y and a slab a range of time. A band is as
-//! many neighbouring columns as a vector has lanes.
+//! many neighbouring columns as a vector has lanes. Columns and rows are cut back to the first
+//! and last rank at which ties allow a corner, which keeps the bounds tight where places coincide.
 
 use core::ops::Range;
 
 use bytemuck::{Pod, Zeroable};
 
-use super::lanes::{LANES, Lanes};
+use super::lanes::{LANES, Lanes, Vector};
 use super::ranks::View;
 use crate::Error;
 use crate::numeric::scratch::{Scratch, words};
@@ -47,16 +48,15 @@ impl Shape {
         8 * self.row
     }
 
-    /// The row after `last` in the band from `x`, whose bounds fell short of the level by
-    /// `room`. Any height gives the same result, but a tall row saves work where it passes.
+    /// The height of the next row in the band from `x`, after one whose bounds fell short of the
+    /// level by `room`. Any height gives the same result, but a tall row saves work where it passes.
     #[inline(always)]
-    pub fn next_row(&self, last: Range<usize>, x: usize, room: f32) -> Range<usize> {
+    pub fn next_height(&self, last: usize, x: usize, room: f32) -> usize {
         // A rank more adds about a quarter of the band's reach to a bound. Half of the room
         // is spent so, after a reserve for the departure's own drift.
         let reach = (x + self.column * LANES) as f32 / self.events as f32;
         let growth = 2.0 * (room - 0.15 * self.row as f32) / reach;
-        let height = (last.len() as f32 + growth) as usize;
-        self.span(last.end, height.max(self.row).min(self.tallest_row()))
+        ((last as f32 + growth) as usize).clamp(self.row, self.tallest_row())
     }
 
     const fn slabs(&self) -> usize {
@@ -138,13 +138,10 @@ impl<'a> Grid<'a> {
         for (slab, share) in shares.iter_mut().enumerate() {
             *share = (slab * shape.slab).min(events) as f32 / events as f32;
         }
-        // A vector that straddles two cache lines is slow to load and store.
-        let address = scratch.take::<f64>(0)?.as_ptr().addr();
-        scratch.take::<u8>(address.wrapping_neg() % size_of::<Lanes>())?;
         Ok(Self {
             shape,
             shares,
-            band: scratch.take(shape.column)?,
+            band: scratch.take_aligned(shape.column)?,
             slabs: scratch.take(shape.slabs())?,
             by_y: scratch.take(events)?,
             by_time: scratch.take(events)?,
@@ -170,20 +167,59 @@ impl<'a> Grid<'a> {
         }
     }
 
-    /// Loads the band whose least x is `start`.
-    pub fn load_band(&mut self, view: &View<'_>, start: usize) {
-        for (offset, events) in self.band.iter_mut().enumerate() {
-            for lane in 0..LANES {
-                let x = start + lane * self.shape.column + offset;
-                (events.y[lane], events.time[lane], events.bar[lane]) = if x < view.len() {
-                    let point = view.at_x(x);
-                    let bar = bar_unless(view.x_ends_ties(x));
-                    (point.y as i32 as f32, point.time as i32 as f32, bar)
-                } else {
-                    (f32::INFINITY, 0.0, BARRED)
+    /// Adds the events of these rows that lie before each lane's `limit` in x to one of their
+    /// slab's counts, and gives their number.
+    #[inline(always)]
+    pub fn take_in<V: Vector>(
+        &mut self,
+        rows: Range<usize>,
+        limit: V,
+        counts: impl Fn(&mut Counts) -> &mut Lanes,
+    ) -> V {
+        let (one, mut total) = (limit.all(1.0), limit.all(0.0));
+        for event in &self.by_y[rows] {
+            let counted = one.where_less(limit.all(event.x), limit);
+            counted.add_to(counts(&mut self.slabs[event.slab as usize]));
+            total = total + counted;
+        }
+        total
+    }
+
+    /// The row of at most this height that begins at the first corner from `start` on.
+    #[inline(always)]
+    pub fn row(&self, start: usize, height: usize) -> Range<usize> {
+        let is_barred = |event: &&InRow| event.bar == BARRED;
+        let first = start + self.by_y[start..].iter().take_while(is_barred).count();
+        let rows = self.shape.span(first, height);
+        first..rows.end - self.by_y[rows].iter().rev().take_while(is_barred).count()
+    }
+
+    /// Loads the band whose least x is `start`, and gives each column's least x and the x after
+    /// its last. Both are 0 for a column without a corner, and None says that all are such.
+    pub fn load_band(&mut self, view: &View<'_>, start: usize) -> Option<[Lanes; 2]> {
+        let (mut left, mut right) = ([0.0; LANES], [0.0; LANES]);
+        for lane in 0..LANES {
+            let all = self
+                .shape
+                .span(start + lane * self.shape.column, self.shape.column);
+            let has_corner = |&x: &usize| view.x_ends_ties(x);
+            let mut columns = match (all.clone().find(has_corner), all.rev().find(has_corner)) {
+                (Some(first), Some(last)) => first..last + 1,
+                _ => 0..0,
+            };
+            (left[lane], right[lane]) = (columns.start as f32, columns.end as f32);
+            for events in self.band.iter_mut() {
+                (events.y[lane], events.time[lane], events.bar[lane]) = match columns.next() {
+                    Some(x) => {
+                        let point = view.at_x(x);
+                        let bar = bar_unless(view.x_ends_ties(x));
+                        (point.y as i32 as f32, point.time as i32 as f32, bar)
+                    }
+                    None => (f32::INFINITY, 0.0, BARRED),
                 };
             }
         }
         self.slabs.fill(Counts::zeroed());
+        (right != [0.0; LANES]).then_some([left, right])
     }
 }

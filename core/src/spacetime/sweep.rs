@@ -92,22 +92,18 @@ fn sweep_on<V: Vector>(
     visit: &mut Visitor<'_>,
 ) -> ControlFlow<()> {
     let shape = grid.shape;
-    let one = zero.all(1.0);
     // Wide quadrants vary most, so a hit comes soonest from this end.
     for x in (0..shape.events).step_by(shape.column * LANES).rev() {
-        grid.load_band(view, x);
-        let left = zero.with(core::array::from_fn(|lane| {
-            (x + lane * shape.column) as f32
-        }));
-        let right = left + zero.all(shape.column as f32);
+        let Some([left, right]) = grid.load_band(view, x) else {
+            continue;
+        };
+        let (left, right) = (zero.with(left), zero.with(right));
         let (mut inner, mut outer) = (zero, zero);
-        let mut rows = shape.span(0, shape.row);
-        while !rows.is_empty() {
-            for event in &grid.by_y[rows.clone()] {
-                let counted = one.where_less(zero.all(event.x), right);
-                counted.add_to(&mut grid.slabs[event.slab as usize].outer);
-                outer = outer + counted;
-            }
+        let (mut last, mut height) = (0..0, shape.row);
+        while last.end < shape.events {
+            let rows = grid.row(last.end, height);
+            inner = inner + grid.take_in(last.start..rows.start, left, |slab| &mut slab.inner);
+            outer = outer + grid.take_in(last.end..rows.end, right, |slab| &mut slab.outer);
             let mut cells = Cells::new(rows.clone(), left, inner, outer);
             while let Some(bounds) = cells.next_survivors(grid, level) {
                 for (lane, bound) in bounds.lanes().into_iter().enumerate() {
@@ -117,12 +113,8 @@ fn sweep_on<V: Vector>(
                 }
                 cells.advance(grid);
             }
-            for event in &grid.by_y[rows.clone()] {
-                let counted = one.where_less(zero.all(event.x), left);
-                counted.add_to(&mut grid.slabs[event.slab as usize].inner);
-                inner = inner + counted;
-            }
-            rows = shape.next_row(rows, x, level - cells.highest_bound());
+            height = shape.next_height(rows.len(), x, level - cells.highest_bound());
+            last = rows;
         }
     }
     ControlFlow::Continue(())

@@ -152,6 +152,31 @@ fn a_large_catalog_equals_the_direct_method() {
 }
 
 #[test]
+fn coincident_epicentres_equal_the_direct_method() {
+    for (case, spots) in (0..).zip([1, 2, 3, 7, 20, 60, 150]) {
+        let mut random = Random::new(case, Purpose::Catalog, 0);
+        let places = Vec::from_iter((0..spots).map(|_| [random.uniform(), random.uniform()]));
+        let quakes = Vec::from_iter((0..700).map(|day| {
+            // The first spots are by far the busiest.
+            let among = 1 + random.below(spots);
+            let [longitude, latitude] = places[random.below(among)];
+            Quake {
+                time: f64::from(day),
+                longitude,
+                latitude,
+                ..Quake::default()
+            }
+        }));
+        let found = with_test(&quakes, Quadrants::All, |test, _| test.observed());
+        assert_eq!(
+            found.scaled,
+            direct_scaled(&quakes, Quadrants::All),
+            "{spots}"
+        );
+    }
+}
+
+#[test]
 fn the_p_value_of_a_steady_migration_is_that_of_counting() {
     // Only the 2 x 3! x 3! of 6! orders that keep the halves apart reach 1/4.
     let quakes = [0.0, 1.0, 2.0, 3.0, 4.0, 5.0].map(|step| Quake {

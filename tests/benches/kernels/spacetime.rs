@@ -1,4 +1,4 @@
-//! Times the space-time test on one thread: `spacetime EVENTS PERMUTATIONS [direct]`.
+//! Times the space-time test on one thread: `spacetime EVENTS PERMUTATIONS [direct | spots N...]`.
 //!
 //! A permutation's cost depends on the value that it must reach. So this simulates 19
 //! catalogs without structure, and times the most extreme (p near 0.05) and the median.
@@ -34,6 +34,11 @@ pub fn run(args: &[String]) -> Value {
         "extreme": timing(extreme),
         "median": timing(&catalogs[catalogs.len() / 2]),
     });
+    if args.get(2).is_some_and(|word| word == "spots") {
+        result["spots"] = (args[3..].iter())
+            .map(|spots| at_spots(events, spots.parse().expect("a whole number"), permutations))
+            .collect();
+    }
     if args.get(2).is_some_and(|word| word == "direct") {
         let level = fearless_simd::Level::new();
         let (seconds, scaled) =
@@ -41,6 +46,26 @@ pub fn run(args: &[String]) -> Value {
         result["direct"] = json!({"seconds": seconds, "scaled": scaled, "ranks": extreme});
     }
     result
+}
+
+/// The seconds for the statistic and for a permutation, where all events share so many epicentres.
+/// The catalog is the median one of those simulated.
+fn at_spots(events: usize, spots: usize, permutations: u64) -> Value {
+    let catalog = |seed| {
+        let places = ranks(spots, seed);
+        Vec::from_iter(ranks(events, seed).iter().map(|[x, _]| places[x % spots]))
+    };
+    let statistic = |ranks: &Vec<_>| with_test(ranks, |test, _| test.observed().scaled);
+    let mut catalogs: Vec<_> = (0..CATALOGS).map(catalog).collect();
+    catalogs.sort_by_cached_key(statistic);
+    let median = &catalogs[catalogs.len() / 2];
+    let (seconds, _) = with_test(median, |test, scratch| {
+        best_of(|| test.simulate(1, 0..permutations, scratch))
+    });
+    json!({
+        "statistic": best_of(|| statistic(median)).0,
+        "permutation": seconds / permutations as f64,
+    })
 }
 
 fn best_of<R>(mut work: impl FnMut() -> R) -> (f64, R) {
