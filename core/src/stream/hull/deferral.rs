@@ -31,9 +31,13 @@ impl<const N: usize> Hull<N> {
         if bound >= self.limit.into() {
             return None;
         }
-        (self.vertices[len], self.bounds[len]) = (newest, bound as u16);
-        self.len += 1;
-        self.deferred += 1;
+        // A bin that does not rise above the known rate hides the point before it.
+        let rises = bin.count << UNIT_BITS > bin.exposure;
+        let added = u16::from(rises | (self.deferred == 0));
+        let slot = len - 1 + usize::from(added);
+        (self.vertices[slot], self.bounds[slot]) = (newest, bound as u16);
+        self.len += added;
+        self.deferred += added;
         Some(())
     }
 
