@@ -15,9 +15,11 @@
 //! ```
 
 use core::f64::consts::LN_10;
+use core::hint::select_unpredictable;
 
 use crate::Error;
 use crate::error::{require, rules};
+use crate::numeric::elementary::nearest_whole;
 
 /// No magnitude is further from zero.
 const LIMIT: f64 = 12.0;
@@ -46,7 +48,7 @@ fn centre(bin: usize) -> f64 {
 pub fn rounding_step(magnitudes: &[f64]) -> f64 {
     let exceptions = usable(magnitudes).count() / 20;
     let divides = |&step: &f64| {
-        let is_off = |m: &f64| (m - step * libm::round(m / step)).abs() > SLACK;
+        let is_off = |m: &f64| (m - step * nearest_whole(m / step)).abs() > SLACK;
         usable(magnitudes).filter(is_off).nth(exceptions).is_none()
     };
     let steps = [1.0, 0.5, 0.25, 0.2, 0.1, 0.05, 0.01, 0.001];
@@ -132,14 +134,21 @@ impl BValue {
         } else {
             least
         };
-        let excesses = values.map(|m| m - least).filter(|&m| m >= -SLACK);
-        let events = excesses.clone().count();
+        // Which magnitudes count is a toss-up, so the others add zero in place of a branch.
+        let if_fitted = |excess: f64, term: f64| {
+            f64::from_bits(select_unpredictable(excess >= -SLACK, term.to_bits(), 0))
+        };
+        let excesses = values.map(|m| m - least);
+        let (events, sum) = excesses.clone().fold((0, 0.0), |(events, sum), m| {
+            (events + usize::from(m >= -SLACK), sum + if_fitted(m, m))
+        });
         if events < 2 {
             return Err(Error::TooFewEvents { needed: 2 });
         }
         let n = events as f64;
-        let mean = excesses.clone().sum::<f64>() / n;
-        let variance = excesses.map(|m| (m - mean) * (m - mean)).sum::<f64>() / n;
+        let mean = sum / n;
+        let squares = excesses.map(|m| if_fitted(m, (m - mean) * (m - mean)));
+        let variance = squares.sum::<f64>() / n;
         if mean <= SLACK || variance <= SLACK * SLACK {
             return Err(rules::EQUAL_MAGNITUDES);
         }
@@ -196,9 +205,15 @@ impl Shortage {
         let histogram = Histogram::new(magnitudes).ok()?;
         let (completeness, lowest) = (histogram.completeness(), histogram.lowest_bin());
         let fit = BValue::new(magnitudes, completeness, step).ok()?;
-        let counted = usable(magnitudes).filter(|&m| bin_of(m) >= lowest);
-        let (all, above) = (counted.clone().count() as f64, fit.events as f64);
-        let reach = LN_10 * (fit.least - counted.fold(LIMIT, f64::min));
+        let all = histogram.0[lowest..].iter().sum::<usize>() as f64;
+        let above = fit.events as f64;
+        let mut smallest = LIMIT;
+        for magnitude in usable(magnitudes) {
+            if magnitude < smallest && bin_of(magnitude) >= lowest {
+                smallest = magnitude;
+            }
+        }
+        let reach = LN_10 * (fit.least - smallest);
         let ln_shortfall = fit.b * reach - libm::log(all / above);
         // The binomial error of the share above, and that of the slope. Shi & Bolt's
         // would be too small whenever a few magnitudes happen to lie close together.

@@ -1,4 +1,4 @@
-"""Loads a simulated earthquake CSV: a million rows beside pandas, then ten million."""
+"""Loads a simulated earthquake CSV: a million rows beside two peers, then ten million."""
 
 import tempfile
 from pathlib import Path
@@ -6,6 +6,7 @@ from pathlib import Path
 import harness
 import numpy as np
 import pandas as pd
+import polars as pl
 
 ROWS = 1_000_000
 
@@ -39,8 +40,10 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "million.csv"
         one = load(path, 1)
-        peer = harness.best_of(3, lambda: pd.read_csv(path, parse_dates=["time"]))
-        harness.row("info, a million rows (pandas)", one.seconds, peer, 1)
+        pandas = harness.best_of(3, lambda: pd.read_csv(path, parse_dates=["time"]))
+        polars = harness.best_of(3, lambda: pl.read_csv(path, try_parse_dates=True))
+        harness.row("info, a million rows (pandas)", one.seconds, pandas, 2)
+        harness.row("info, a million rows (polars)", one.seconds, polars, 2)
         harness.limit_row("info, a million rows, peak memory", one.peak_mb, 500, "MB")
         ten = load(Path(folder) / "ten_million.csv", 10)
     # Linear growth gives 10. The margin is for caches, and for the logarithm of a sort.

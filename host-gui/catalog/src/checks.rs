@@ -1,8 +1,9 @@
 //! Signs that a catalog does not hold what its columns say.
 
 use std::collections::HashSet;
-use std::hash::{BuildHasher as _, RandomState};
+use std::hash::BuildHasher as _;
 
+use foldhash::quality::FixedState;
 use rayon::prelude::*;
 
 use super::{Catalog, Role, cell};
@@ -79,17 +80,14 @@ fn repeated_ids(catalog: &Catalog) -> Option<Warning> {
         let id = Some(columns[column].text(row)).filter(|id| !cell::is_missing(id))?;
         Some((id, runs.map(|runs| runs.text(row))))
     };
-    // Sorting hashes takes less time and memory than a set of every id, and leaves few suspects.
-    let hasher = RandomState::new();
+    // Hashes take less time and memory than a set of every id, and leave few suspects.
+    let hasher = FixedState::default();
     let rows = catalog.rows().par_iter();
     let mut hashes: Vec<_> = rows
         .map(|row| id(row).map_or(0, |id| hasher.hash_one(id)))
         .collect();
-    hashes.par_sort_unstable();
-    let twins = hashes
-        .windows(2)
-        .filter(|pair| pair[0] == pair[1] && pair[0] != 0);
-    let suspects: HashSet<_> = twins.map(|pair| pair[0]).collect();
+    hashes.retain(|&hash| hash != 0);
+    let suspects = repeated(hashes);
     if suspects.is_empty() {
         return None;
     }
@@ -104,4 +102,19 @@ fn repeated_ids(catalog: &Catalog) -> Option<Warning> {
          clustering.",
         counted(1 + repeats.count(), "event")
     ))
+}
+
+/// The hashes that occur more than once. Only the few whose low bits do so are sorted.
+fn repeated(mut hashes: Vec<u64>) -> HashSet<u64> {
+    let words = (hashes.len() / 8).next_power_of_two();
+    let place = |hash: u64| ((hash >> 6) as usize & (words - 1), 1u64 << (hash & 63));
+    let (mut once, mut twice) = (vec![0; words], vec![0; words]);
+    for (word, bit) in hashes.iter().map(|&hash| place(hash)) {
+        twice[word] |= once[word] & bit;
+        once[word] |= bit;
+    }
+    hashes.retain(|&hash| twice[place(hash).0] & place(hash).1 != 0);
+    hashes.par_sort_unstable();
+    let twins = hashes.windows(2).filter(|pair| pair[0] == pair[1]);
+    twins.map(|pair| pair[0]).collect()
 }

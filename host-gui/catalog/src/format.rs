@@ -93,18 +93,18 @@ pub fn named(name: &str) -> Result<&'static str, String> {
 }
 
 /// Reads decompressed bytes.
-pub fn read(bytes: Vec<u8>, given: Option<&str>, reading: &mut Reading) -> Result<Table> {
+pub fn read(bytes: &[u8], given: Option<&str>, reading: &mut Reading) -> Result<Table> {
     let is_chosen = |format: &Format, recognised: &dyn Fn() -> bool| {
         given.map_or_else(recognised, |name| name == format.name)
     };
     for format in FORMATS {
         if let Reader::Bytes { recognises, read } = format.reader
-            && is_chosen(format, &|| recognises(&bytes))
+            && is_chosen(format, &|| recognises(bytes))
         {
-            return read(&bytes, reading);
+            return read(bytes, reading);
         }
     }
-    unread::refuse(&bytes)?;
+    unread::refuse(bytes)?;
     let (text, note) = input::decode(bytes)?;
     let markup = markup(&text);
     if markup.is_none() {

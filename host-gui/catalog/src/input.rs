@@ -1,10 +1,11 @@
 //! From a stream of bytes to text: decompression, encodings and line endings.
 
+use std::borrow::Cow;
 use std::io::Read;
 
 use crate::fault;
 use anyhow::{Context as _, Result, bail, ensure};
-use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use flate2::read::MultiGzDecoder;
 use sha2::{Digest as _, Sha256};
 
@@ -13,16 +14,26 @@ const SIZE_LIMIT: u64 = 2 << 30;
 /// Past this, decompressed bytes are counted before they are kept.
 const UNCOUNTED_SIZE: u64 = 128 << 20;
 pub const LINE_LIMIT: usize = 1 << 20;
+/// Fewer are not worth a second thread.
+pub const BYTES_FOR_A_THREAD: usize = 1 << 19;
 
-/// All the bytes, decompressed if they are gzip, and the SHA-256 of the stream.
-pub fn read(stream: impl Read) -> Result<(Vec<u8>, [u8; 32])> {
-    let mut bytes = read_up_to(stream, SIZE_LIMIT).context("cannot read it")?;
+/// Passes `work` all the bytes, decompressed if they are gzip. Also gives the SHA-256 of the stream.
+pub fn read<T: Send>(
+    stream: impl Read,
+    work: impl FnOnce(&[u8]) -> Result<T> + Send,
+) -> Result<(T, [u8; 32])> {
+    let bytes = read_up_to(stream, SIZE_LIMIT).context("cannot read it")?;
     check_size(bytes.len() as u64)?;
-    let sha256 = Sha256::digest(&bytes).into();
-    if bytes.starts_with(&[0x1f, 0x8b]) {
-        bytes = decompress(&bytes)?;
-    }
-    Ok((bytes, sha256))
+    let digest = || Sha256::digest(&bytes).into();
+    let work = || match bytes.starts_with(&[0x1f, 0x8b]) {
+        true => work(&decompress(&bytes)?),
+        false => work(&bytes),
+    };
+    let (result, sha256) = match bytes.len() >= BYTES_FOR_A_THREAD {
+        true => rayon::join(work, digest),
+        false => (work(), digest()),
+    };
+    Ok((result?, sha256))
 }
 
 /// One byte more than `limit` shows that there is more.
@@ -59,53 +70,56 @@ pub fn check_size(bytes: u64) -> Result<()> {
 
 /// For the formats that have lines.
 pub fn check_lines(text: &str) -> Result<()> {
-    let mut start = 0;
-    for (number, end) in (1u64..).zip(memchr::memchr_iter(b'\n', text.as_bytes())) {
-        ensure!(
-            end - start <= LINE_LIMIT,
-            "line {number} is longer than 1 MiB: give one event a line"
-        );
-        start = end + 1;
+    let (bytes, mut start) = (text.as_bytes(), 0);
+    // Each step passes all the lines that end within the limit.
+    while let Some(reach) = bytes.get(start..=start + LINE_LIMIT) {
+        let Some(end) = memchr::memrchr(b'\n', reach) else {
+            let number = 1 + memchr::memchr_iter(b'\n', &bytes[..start]).count();
+            bail!("line {number} is longer than 1 MiB: give one event a line");
+        };
+        start += end + 1;
     }
     Ok(())
 }
 
 /// Text in which every line ends with `\n`, and a note if the encoding is a guess.
-pub fn decode(bytes: Vec<u8>) -> Result<(String, Option<String>)> {
+pub fn decode(bytes: &[u8]) -> Result<(Cow<'_, str>, Option<String>)> {
     let mut note = None;
-    let mut text = match marked_encoding(&bytes) {
+    let mut text = match marked_encoding(bytes) {
         Some(encoding) => {
-            let (text, _, damaged) = encoding.decode(&bytes);
+            let (text, _, damaged) = encoding.decode(bytes);
             ensure!(
                 !damaged,
                 "it is not valid {}: save it again as UTF-8",
                 encoding.name()
             );
-            text.into_owned()
-        }
-        None => String::from_utf8(bytes).unwrap_or_else(|error| {
-            let (text, how) = decode_unmarked(error.as_bytes());
-            note = Some(how.into());
             text
-        }),
+        }
+        None => UTF_8
+            .decode_without_bom_handling_and_without_replacement(bytes)
+            .unwrap_or_else(|| {
+                let (text, how) = decode_unmarked(bytes);
+                note = Some(how.into());
+                text.into()
+            }),
     };
     check_size(text.len() as u64)?;
-    if text.contains('\0') {
+    let holds = |text: &str, byte| memchr::memchr(byte, text.as_bytes()).is_some();
+    if holds(&text, 0) {
         bail!(fault!(
             "unknown_format",
             "it is in no format that evstat reads: export it as CSV"
         ));
     }
-    if text.contains('\r') {
-        text = text.replace("\r\n", "\n");
+    for line_end in ["\r\n", "\r"] {
+        if holds(&text, b'\r') {
+            text = text.replace(line_end, "\n").into();
+        }
     }
-    if text.contains('\r') {
-        text = text.replace('\r', "\n");
-    }
-    // DOS programs end a file with this character.
-    text.truncate(text.trim_end_matches('\x1a').len());
     if !text.ends_with('\n') {
-        text.push('\n');
+        // DOS programs end a file with this character.
+        let kept = text.trim_end_matches('\x1a');
+        text = (kept.strip_suffix('\n').unwrap_or(kept).to_owned() + "\n").into();
     }
     Ok((text, note))
 }

@@ -94,9 +94,8 @@ fn read_file(path: &Path, options: &ReadOptions) -> Result<Table> {
 
 /// Reads a stream to its end.
 pub fn read(stream: impl Read, options: &ReadOptions) -> Result<Table> {
-    let (bytes, sha256) = input::read(stream)?;
-    let mut reading = options.reading();
-    let table = format::read(bytes, options.format.map(|name| name.0), &mut reading)?;
+    let (mut reading, given) = (options.reading(), options.format.map(|name| name.0));
+    let (table, sha256) = input::read(stream, |bytes| format::read(bytes, given, &mut reading))?;
     Ok(Table {
         sha256: vec![sha256],
         skipped: reading.skipped,

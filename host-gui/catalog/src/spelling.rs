@@ -54,6 +54,7 @@ pub fn number(text: &str) -> Option<f64> {
 
 /// The usual cell, such as `-117.25`. Its digits and their scale are exact, so that their quotient
 /// is correctly rounded.
+#[inline]
 pub fn short_decimal(text: &str) -> Option<f64> {
     let unsigned = text.strip_prefix('-').unwrap_or(text);
     (unsigned.len() <= 15).then_some(())?;

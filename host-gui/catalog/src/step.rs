@@ -1,6 +1,6 @@
 //! The step of the clock that timed the events: the spacing of the grid on which they lie.
 
-use rayon::slice::ParallelSliceMut as _;
+use std::cell::OnceCell;
 
 use super::clock::TimeUnit;
 use super::precise::Precise;
@@ -22,14 +22,14 @@ pub fn find(
     let times = &Vec::from_iter(times.map(|time| time.since(first)));
     let span = *times.last().filter(|span| span.is_normal())?;
     let all_waits = times.windows(2).map(|pair| pair[1] - pair[0]);
-    let mut waits: Vec<_> = all_waits.filter(|&wait| wait > 0.0).collect();
-    // Positive doubles have the order of their bits, which sort faster.
-    waits.par_sort_unstable_by_key(|wait| wait.to_bits());
+    let waits: Vec<_> = all_waits.filter(|&wait| wait > 0.0).collect();
     let offset = first.high.abs().max((first.high + span).abs());
     let grid = Grid {
         times,
         ties: times.len() - 1 - waits.len(),
+        shortest: waits.iter().fold(span, |least, &wait| least.min(wait)),
         waits,
+        sorted: OnceCell::new(),
         exact: 4.0 * f64::EPSILON * span,
         spacing: offset.next_up() - offset,
         unit,
@@ -46,8 +46,10 @@ pub fn find(
 
 struct Grid<'a> {
     times: &'a [f64],
-    /// Sorted, and without the ties.
+    /// Without the ties.
     waits: Vec<f64>,
+    shortest: f64,
+    sorted: OnceCell<Vec<f64>>,
     ties: usize,
     /// The error of arithmetic in a time whose digits are all kept.
     exact: f64,
@@ -61,6 +63,16 @@ fn distance_to_multiple(value: f64, step: f64) -> f64 {
 }
 
 impl Grid<'_> {
+    /// The waits in order of length, which a round step seldom needs.
+    fn sorted(&self) -> &[f64] {
+        self.sorted.get_or_init(|| {
+            let mut waits = self.waits.clone();
+            // Positive doubles have the order of their bits, which sort faster.
+            waits.sort_unstable_by_key(|wait| wait.to_bits());
+            waits
+        })
+    }
+
     /// The coarsest power of ten, or unit of the calendar, that fits.
     fn round_step(&self) -> Option<f64> {
         let decimal = (-15..=9).filter_map(|power| format!("1e{power}").parse::<f64>().ok());
@@ -69,7 +81,7 @@ impl Grid<'_> {
         let noises = [0.0, self.spacing, 8.0 * self.spacing].map(|noise| noise + self.exact);
         let fits = |step: f64, noise: f64| {
             let mut times = self.times.iter();
-            self.waits.first().is_some_and(|&wait| wait > 0.5 * step)
+            self.shortest > 0.5 * step
                 && step > 3.0 * noise
                 && times.all(|&time| distance_to_multiple(time, step) <= noise)
                 && (step > 20.0 * noise || self.is_evident(step, 3.0 * noise / step))
@@ -88,7 +100,7 @@ impl Grid<'_> {
                 (factor, other) = (other, factor % other);
             }
             if factor == 1 {
-                break;
+                return 1.0;
             }
         }
         let factor = factor as f64;
@@ -110,7 +122,7 @@ impl Grid<'_> {
     /// Without ties, equal waits count once: a periodic source is no coarse clock.
     fn is_evident(&self, step: f64, chance: f64) -> bool {
         let witnesses = match self.ties {
-            0 => self.waits.chunk_by(|a, b| b - a < 0.5 * step).count(),
+            0 => self.sorted().chunk_by(|a, b| b - a < 0.5 * step).count(),
             _ => self.waits.len(),
         };
         -libm::log(chance) * witnesses.saturating_sub(1) as f64 > EVIDENCE
@@ -118,7 +130,7 @@ impl Grid<'_> {
 
     /// A step of any length, coarser than the `round` one to which it was then rounded.
     fn any_step(&self, round: f64) -> Option<f64> {
-        let shortest = *self.waits.first()?;
+        let shortest = self.shortest;
         let guesses =
             (1..=MOST_STEPS_IN_SHORTEST).map(|steps| (shortest / f64::from(steps), steps));
         let mut guesses = guesses.take_while(|&(step, _)| step > 4.0 * round);
@@ -132,8 +144,8 @@ impl Grid<'_> {
 
     /// Follows the waits upward. Each must fit the step so far, and then tells it more exactly.
     fn refined(&self, mut step: f64, mut known: f64, tolerance: f64, round: f64) -> Option<f64> {
-        let (mut evidence, mut length, mut ticks) = (0.0, self.waits[0], known);
-        for &wait in &self.waits[1..] {
+        let (mut evidence, mut length, mut ticks) = (0.0, self.shortest, known);
+        for &wait in &self.sorted()[1..] {
             let steps = (wait / step).round();
             let error = tolerance * (1.0 + steps / known);
             // Longer waits would fit any step.
@@ -149,7 +161,7 @@ impl Grid<'_> {
             (length, ticks, known) = (length + wait, ticks + steps, steps);
             step = length / ticks;
         }
-        let is_crowded = evidence > 0.0 && self.is_crowded(step) && self.waits[0] < 1.5 * step;
+        let is_crowded = evidence > 0.0 && self.is_crowded(step) && self.shortest < 1.5 * step;
         (evidence > EVIDENCE || is_crowded).then_some(step)
     }
 
@@ -169,8 +181,8 @@ impl Grid<'_> {
 
     /// Waits well below a true step are ties, but for those between a detector's chips.
     fn bears_out(&self, stated: f64) -> bool {
-        let shorter = self.waits.partition_point(|&wait| wait < 0.5 * stated);
-        stated > 0.0 && shorter <= 10 * self.ties
+        let shorter = self.waits.iter().filter(|&&wait| wait < 0.5 * stated);
+        stated > 0.0 && shorter.count() <= 10 * self.ties
     }
 }
 

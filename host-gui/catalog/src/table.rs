@@ -80,6 +80,7 @@ pub struct TextCells {
 }
 
 impl TextCells {
+    #[inline]
     pub fn push(&mut self, cell: &str) {
         self.arena.push_str(cell);
         self.ends.push(self.arena.len() as u32);
@@ -96,6 +97,7 @@ impl TextCells {
         self.ends.extend(later.ends.iter().map(|end| offset + end));
     }
 
+    #[inline]
     pub fn get(&self, row: usize) -> &str {
         let start = row.checked_sub(1).map_or(0, |before| self.ends[before]);
         &self.arena[start as usize..self.ends[row] as usize]

@@ -43,7 +43,29 @@ impl<'a> QuantityReader<'a> {
     }
 
     /// The row's value, or NaN if it is missing.
+    #[inline]
     pub fn number(&self, row: usize) -> Result<f64> {
+        match self.usual_number(row) {
+            Some(value) => Ok(value),
+            None => self.any_number(row),
+        }
+    }
+
+    /// The value of a plain decimal that no mark of thousands or hemisphere can alter.
+    #[inline]
+    fn usual_number(&self, row: usize) -> Option<f64> {
+        let NumberReader { table, column, .. } = self.numbers;
+        let (Cells::Text(cells), None) = (&table.columns[column].cells, self.side) else {
+            return None;
+        };
+        let text = cells.get(row);
+        if matches!(text.as_bytes(), [.., b'.', _, _, _]) {
+            return None;
+        }
+        Some(super::short_decimal(text)? / self.divisor)
+    }
+
+    fn any_number(&self, row: usize) -> Result<f64> {
         let NumberReader { table, column, .. } = self.numbers;
         let value = match &table.columns[column].cells {
             Cells::Text(cells) if self.role.is_angle() => self.angle(row, cells.get(row))?,

@@ -104,7 +104,7 @@ impl Catalog {
         let mut bytes = Vec::new();
         self.write_rows(&mut bytes, layout, events, &[], |_| Vec::new())?;
         let options = ReadOptions::default();
-        let table = format::read(bytes, None, &mut Reading::default())?;
+        let table = format::read(&bytes, None, &mut Reading::default())?;
         let copy = Self::from_table(String::new(), table.into(), &options, &Selection::default())?;
         let same = |role| match (self.values(role), copy.values(role)) {
             (Some(own), Some(read)) => (copy.rows.iter().zip(read)).all(|(&row, &read)| {

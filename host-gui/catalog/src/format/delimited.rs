@@ -15,6 +15,7 @@ use anyhow::{Result, anyhow, bail, ensure};
 pub use by_line::LatestRow;
 pub use layout::NO_HEADER;
 
+use crate::input::BYTES_FOR_A_THREAD;
 use crate::reading::few_of;
 use crate::table::{Cells, Column, Table};
 use crate::{Reading, fault};
@@ -23,8 +24,6 @@ use layout::{Layout, is_comment};
 use record::Quotes;
 use rows::Rows;
 use separator::{Separator, trim};
-
-const BYTES_FOR_A_THREAD: usize = 1 << 19;
 
 /// Reads text in which every line ends with `\n`.
 pub fn read(text: &str, reading: &mut Reading) -> Result<Table> {

@@ -40,8 +40,9 @@ pub fn read(path: &Path) -> Result<(Holds, String)> {
 
 /// Of each polygon the border, and then its holes.
 fn outlines(path: &Path) -> Result<Vec<Vec<Corners>>> {
-    let (bytes, _) = input::read(std::fs::File::open(path).context("cannot open it")?)?;
-    let text = input::decode(bytes.clone()).map_or(String::new(), |(text, _)| text);
+    let file = std::fs::File::open(path).context("cannot open it")?;
+    let (bytes, _) = input::read(file, |bytes| Ok(bytes.to_vec()))?;
+    let text = input::decode(&bytes).map_or(String::new(), |(text, _)| text.into());
     let text = text.trim_start_matches('\u{feff}').trim_start();
     if !text.starts_with('{') {
         let table = source::read(&bytes[..], &ReadOptions::default())?;
