@@ -12,6 +12,7 @@ import numpy as np
 from harness import RELEASE, ROOT, evstat, limit_row, measure, row
 
 FIRST = "9b0ebe8"
+RUNS = 3
 # Each with its target.
 REAL = {
     "formats/csep_csv/ridgecrest.csv": 3,
@@ -36,8 +37,9 @@ def first_release() -> Path:
 
 def compare(first: Path, path: Path, target: float) -> float:
     """Print the two times and our memory, and return our time."""
-    ours = evstat("analyze", path, "--json", repeats=2)
-    before = measure(first, "analyze", path, "--json")
+    ours = evstat("analyze", path, "--json", repeats=RUNS)
+    runs = [measure(first, "analyze", path, "--json") for _ in range(RUNS)]
+    before = min(runs, key=lambda run: run.seconds)
     row(path.name, ours.seconds, before.seconds, target)
     limit_row(path.name, ours.peak_mb, 300, "MB")
     return ours.seconds
@@ -54,7 +56,7 @@ def main() -> None:
         np.savetxt(tenth, times[:100_000], fmt="%.17g")
         np.savetxt(whole, times, fmt="%.17g")
         seconds = compare(first, whole, 5)
-        growth = seconds / evstat("analyze", tenth, "--json", repeats=2).seconds
+        growth = seconds / evstat("analyze", tenth, "--json", repeats=RUNS).seconds
         limit_row("ten times the events", growth, 12, "x")
 
 

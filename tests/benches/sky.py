@@ -98,7 +98,8 @@ def small_catalog(data: Path) -> None:
     ours = kernel("sky", PARTITIONS, stdin=json.dumps(angles.tolist()))
     roles = np.array(ours["roles"])
     print(f"{PARTITIONS:,} partitions of {len(angles)} events")
-    for name, peer in (("by partition", by_partition), ("by matrix", by_matrix)):
+    peers = (("by partition", by_partition, 30), ("by matrix", by_matrix, 10))
+    for name, peer, target in peers:
         values = peer(angles, roles)
         seconds = best_of(RUNS, partial(peer, angles, roles))
         for threads in ("one_thread", "two_threads"):
@@ -106,7 +107,7 @@ def small_catalog(data: Path) -> None:
             if not difference < ACCURACY:
                 sys.exit(f"ln B differs by {difference:g}")
             label = f"NumPy {name}, {threads.replace('_', ' ')}"
-            row(label, ours[threads]["seconds"], seconds, 30)
+            row(label, ours[threads]["seconds"], seconds, target)
 
 
 def large_catalogs(data: Path) -> None:

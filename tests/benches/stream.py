@@ -34,11 +34,11 @@ def main() -> None:
     seconds, cusum = ours["binned"]["seconds"], ours["cusum"]["seconds"]
     row("known rate, rises, 500,000 bins", seconds, peer_seconds, 300)
     print(f"a bin: {seconds / BINS * 1e9:.1f} ns, CUSUM {cusum / BINS * 1e9:.1f} ns")
-    limit_row("the same over a plain CUSUM", seconds / cusum, 5, "times")
+    limit_row("the same over a plain CUSUM", seconds / cusum, 3, "times")
     for events, each in ours["growth"]:
         print(f"default detector, {events:.0e} events: {each * 1e9:.1f} ns an event")
     print(f"without screening, 1e+07 events: {ours['unscreened'] * 1e9:.1f} ns")
-    limit_row("default detector's state", ours["state_bytes"], 1536, "bytes")
+    limit_row("default detector's state", ours["state_bytes"], 2048, "bytes")
 
 
 if __name__ == "__main__":

@@ -109,7 +109,7 @@ pub(crate) fn fill<A: Analysis>(
         !A::ABOUT.needs.refuses_bins(catalog),
         evstat_catalog::fault!(
             "needs_events",
-            "{}: {} needs {SINGLE_EVENTS}. The commands analyze, test, changes, blocks, period and watch take bins",
+            "{}: {} needs {SINGLE_EVENTS}. The commands analyze, test, changes, blocks, period, fit, watch and tune take bins",
             catalog.name,
             A::ABOUT.name
         )

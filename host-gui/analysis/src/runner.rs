@@ -8,10 +8,12 @@ use anyhow::Result;
 use evstat_catalog::setting::{Field, Settings as _};
 use evstat_catalog::{Error, fault, settings};
 use evstat_core::Replicated;
+use rayon::prelude::*;
 
 use crate::verdict::Card;
 
 mod replicates;
+mod side_by_side;
 
 pub(crate) use replicates::{Replicates, STAND_IN_EVENTS};
 
@@ -231,11 +233,18 @@ impl Runner {
             }
             Ok(state)
         };
-        let states = match &self.pool {
-            Some(pool) => pool.broadcast(|_| run_thread()),
-            None => vec![run_thread()],
-        };
+        let states = self.on_free_threads(run_thread);
         states.into_iter().filter_map(Result::transpose).collect()
+    }
+
+    /// Calls `work` as many times as there are threads. A thread that is busy with another analysis
+    /// leaves its call to the others.
+    fn on_free_threads<T: Send>(&self, work: impl Fn() -> T + Sync) -> Vec<T> {
+        let Some(pool) = &self.pool else {
+            return vec![work()];
+        };
+        let calls = (0..pool.current_num_threads()).into_par_iter();
+        pool.install(|| calls.with_max_len(1).map(|_| work()).collect())
     }
 
     /// Runs a whole analysis for each item, and returns the results in their order. A large item

@@ -229,70 +229,37 @@ impl Settings {
             places: places.as_ref().filter(|_| rescaled.is_none()),
             wants_figures,
         };
-        let alpha = self.tests.alpha;
-        let findings = Findings::gather_in_view(&subject, self, runner, |findings| {
-            let so_far = Cards {
-                subject: &subject,
-                findings,
-                alpha,
-                count: MOST_LOOKS,
-                is_whole: false,
-                second_look: None,
+        against.options.history_from = plan.history_from.clone();
+        let judge = |runner: &Runner| {
+            let (findings, verdict) = self.judge(catalog, &subject, runner)?;
+            let aftershocks = match (&timeline, &rescaled) {
+                (Some(timeline), None) if verdict.unsteady => {
+                    let alpha = self.tests.alpha;
+                    Aftershocks::find(catalog, timeline, &against.options, alpha, runner)?
+                }
+                _ => None,
             };
-            runner.answered(&so_far.all());
-        })?;
-        let decluster = |quakes: QuakeCatalog| {
+            Ok((findings, verdict, aftershocks))
+        };
+        let decluster = |runner: &Runner| {
+            let Some(quakes) = quakes.filter(|_| rescaled.is_none()) else {
+                return Ok(None);
+            };
             let quakes = quakes.with_history(catalog, plan.history_from.as_ref())?;
-            Declustered::new(
-                quakes,
-                magnitudes.as_ref(),
-                plan,
-                self,
-                wants_figures,
-                runner,
-            )
+            let magnitudes = magnitudes.as_ref();
+            Declustered::new(quakes, magnitudes, plan, self, wants_figures, runner).map(Some)
         };
-        let second_look = match tested {
-            Some(timeline) => SecondLook::new(timeline, &findings, self, runner)?,
-            None => None,
-        };
-        let mut verdict = Verdict::new(
-            tested,
-            &findings,
-            alpha,
-            second_look,
-            MissingColumns::all(catalog),
-        );
+        let ((findings, mut verdict, aftershocks), declustered) = runner.both(judge, decluster)?;
+
         if verdict.unsteady && magnitudes.as_ref().is_some_and(|it| it.shortage.is_none()) {
             warnings.extend(magnitudes::drift(catalog));
         }
-        let (count, second_look) = (verdict.looks.len() as f64, verdict.second_look.as_ref());
-        verdict.cards = Cards {
-            subject: &subject,
-            findings: &findings,
-            alpha,
-            count,
-            is_whole: true,
-            second_look,
-        }
-        .all();
-        runner.answered(&verdict.cards);
-        let aftershocks = match (&timeline, &rescaled) {
-            (Some(timeline), None) if verdict.unsteady => {
-                against.options.history_from = plan.history_from.clone();
-                Aftershocks::find(catalog, timeline, &against.options, alpha, runner)?
-            }
-            _ => None,
-        };
         if let Some(aftershocks) = &aftershocks {
             verdict.text += &format!(" {}", aftershocks.text);
             verdict.cards.extend(aftershocks.card.clone());
         }
-        let declustered = quakes
-            .filter(|_| rescaled.is_none())
-            .map(decluster)
-            .transpose()?;
-        // Declustering makes even a Poisson catalog too regular, so its tests are no look at that.
+        // Declustering makes even a Poisson catalog too regular, so its tests are no part of the
+        // verdict's p.
         if let Some(declustered) = &declustered {
             verdict.text += &format!(" {}", declustered.finding());
         }
@@ -306,5 +273,43 @@ impl Settings {
             declustered,
             warnings,
         })
+    }
+
+    /// Makes the tests of the verdict, and shows its cards as they are answered.
+    fn judge(
+        &self,
+        catalog: &Catalog,
+        subject: &Subject<'_>,
+        runner: &Runner,
+    ) -> Result<(Findings, Verdict)> {
+        let alpha = self.tests.alpha;
+        let findings = Findings::gather_in_view(subject, self, runner, |findings| {
+            let so_far = Cards {
+                subject,
+                findings,
+                alpha,
+                count: MOST_LOOKS,
+                is_whole: false,
+                second_look: None,
+            };
+            runner.answered(&so_far.all());
+        })?;
+        let second_look = match subject.timeline {
+            Some(timeline) => SecondLook::new(timeline, &findings, self, runner)?,
+            None => None,
+        };
+        let missing = MissingColumns::all(catalog);
+        let mut verdict = Verdict::new(subject.timeline, &findings, alpha, second_look, missing);
+        verdict.cards = Cards {
+            subject,
+            findings: &findings,
+            alpha,
+            count: verdict.looks.len() as f64,
+            is_whole: true,
+            second_look: verdict.second_look.as_ref(),
+        }
+        .all();
+        runner.answered(&verdict.cards);
+        Ok((findings, verdict))
     }
 }

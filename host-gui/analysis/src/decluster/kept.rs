@@ -57,9 +57,12 @@ impl Declustered {
         let declustering = run(&quakes, magnitudes, plan, runner)?;
         let mut permuting = spacetime::Settings::default();
         permuting.inherit(asking);
-        let spacetime =
-            permuting.for_verdict(&declustering.kept_of(&quakes), wants_figures, runner)?;
-        let (tests, verdict) = judge(&quakes, &declustering, asking, &spacetime, runner)?;
+        let kept = declustering.kept_of(&quakes);
+        let (of_times, spacetime) = runner.both(
+            |runner| OrSkipped::new(test_kept(&quakes, &declustering, asking, runner)),
+            |runner| permuting.for_verdict(&kept, wants_figures, runner),
+        )?;
+        let (tests, verdict) = combine(of_times, &spacetime);
         Ok(Self {
             quakes,
             declustering,
@@ -121,22 +124,29 @@ pub fn judge(
     spacetime: &OrSkipped<Exchangeability>,
     runner: &Runner,
 ) -> Result<(OrSkipped<PoissonTests>, OrSkipped<KeptVerdict>)> {
-    Ok(
-        match OrSkipped::new(test_kept(whole, declustering, asking, runner))? {
-            OrSkipped::Done((tests, mut looks)) => {
-                looks.extend(spacetime.looks());
-                let verdict = KeptVerdict::new(&tests, looks);
-                (OrSkipped::Done(tests), OrSkipped::Done(verdict))
-            }
-            OrSkipped::Skipped {
-                not_applicable,
-                code,
-            } => (
-                OrSkipped::skipped(code, &not_applicable),
-                OrSkipped::skipped(code, &not_applicable),
-            ),
-        },
-    )
+    let of_times = OrSkipped::new(test_kept(whole, declustering, asking, runner))?;
+    Ok(combine(of_times, spacetime))
+}
+
+/// One verdict from the tests of the kept events' times and that of their places.
+fn combine(
+    of_times: OrSkipped<(PoissonTests, Vec<Look>)>,
+    spacetime: &OrSkipped<Exchangeability>,
+) -> (OrSkipped<PoissonTests>, OrSkipped<KeptVerdict>) {
+    match of_times {
+        OrSkipped::Done((tests, mut looks)) => {
+            looks.extend(spacetime.looks());
+            let verdict = KeptVerdict::new(&tests, looks);
+            (OrSkipped::Done(tests), OrSkipped::Done(verdict))
+        }
+        OrSkipped::Skipped {
+            not_applicable,
+            code,
+        } => (
+            OrSkipped::skipped(code, &not_applicable),
+            OrSkipped::skipped(code, &not_applicable),
+        ),
+    }
 }
 
 /// Every analysis of the kept events' times, as far as its p-value.

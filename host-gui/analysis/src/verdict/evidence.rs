@@ -1,6 +1,8 @@
 //! What each analysis contributes to a verdict.
 
 use std::any::Any;
+use std::collections::BTreeMap;
+use std::sync::{Mutex, PoisonError};
 
 use anyhow::Result;
 use evstat_catalog::Catalog;
@@ -115,17 +117,27 @@ impl Findings {
         subject: &Subject<'_>,
         settings: &dyn Settings,
         runner: &Runner,
-        show: impl Fn(&Self),
+        show: impl Fn(&Self) + Sync,
     ) -> Result<Self> {
-        let mut findings = Self(Vec::new());
+        let findings = Self(Vec::new());
         show(&findings);
-        for entry in ANALYSES {
-            if let Some(evidence) = (entry.evidence)(settings, subject, runner)? {
-                findings.0.push(evidence);
-                show(&findings);
+        // An analysis that ends early waits for those before it, which keeps the registry's order.
+        let state = Mutex::new((findings, 0, BTreeMap::new()));
+        runner.side_by_side(ANALYSES.len(), |place, runner| {
+            let evidence = (ANALYSES[place].evidence)(settings, subject, runner)?;
+            let mut state = state.lock().unwrap_or_else(PoisonError::into_inner);
+            let (findings, next, waiting) = &mut *state;
+            waiting.insert(place, evidence);
+            while let Some(evidence) = waiting.remove(next) {
+                *next += 1;
+                if let Some(evidence) = evidence {
+                    findings.0.push(evidence);
+                    show(findings);
+                }
             }
-        }
-        Ok(findings)
+            Ok(())
+        })?;
+        Ok(state.into_inner().unwrap_or_else(PoisonError::into_inner).0)
     }
 
     /// The evidence of this type.

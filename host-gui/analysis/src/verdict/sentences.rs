@@ -184,7 +184,7 @@ fn departures(times: &TimeResults<'_>, level: f64) -> Vec<String> {
         let is_regular = variation < 1.0 && (counts_are_even || waits_differ);
         sentences.push(match is_regular && timeline.artefacts.dead_time.is_none() {
             true => format!(
-                "The events are more evenly spaced than chance would have them: their regular \
+                "The events are more evenly spaced than chance would have them: their \
                  {spread}"
             ),
             false => format!("The {spread}"),
