@@ -21,6 +21,7 @@ pub fn all() -> Outcome {
     let parts = [
         times(),
         large(),
+        crate::ten_thousand::all(),
         rounding(),
         crate::assumptions::all(),
         places(),

@@ -11,6 +11,7 @@ mod stream_delays;
 mod stream_false_alarms;
 mod stream_fit;
 mod stream_steps;
+mod ten_thousand;
 mod triggers;
 
 use std::process::ExitCode;
@@ -22,6 +23,7 @@ const STUDIES: &[(&str, Study)] = &[
     ("calibration", calibration::all),
     ("calibration-times", calibration::times),
     ("calibration-large", calibration::large),
+    ("calibration-ten-thousand", ten_thousand::all),
     ("calibration-assumptions", assumptions::all),
     ("calibration-rounding", calibration::rounding),
     ("calibration-places", calibration::places),

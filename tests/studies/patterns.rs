@@ -1,5 +1,7 @@
 //! The tables of docs/calibration.md for waits, periods and scans of the sky.
 
+use std::path::{Path, PathBuf};
+
 use evstat_tests::calibration::catalogs::{ARRAY, Window, steady};
 use evstat_tests::calibration::patterns::{
     CIRCLE, IMPOSTORS, OF_A_SCAN, OF_WAITS, PERIOD, RENEWALS, SOURCES, forecast_coverage,
@@ -87,17 +89,21 @@ pub fn periods() -> Outcome {
     table.end()
 }
 
+/// A list of four sources.
+pub fn write_sources(folder: &Path) -> Outcome<PathBuf> {
+    let path = folder.join("sources.csv");
+    let rows = "ra,dec,flux\n10,-50,3\n100,0,1\n200,-20,2\n300,15,1\n";
+    std::fs::write(&path, rows)?;
+    Ok(path)
+}
+
 pub fn scans() -> Outcome {
     let columns = [&OF_A_SCAN.map(|p| p.0)[..], &["about sources", "sources"]].concat();
     let (mut table, folder) = (
         Table::new("Scans", &["events", "exposure"], &columns),
         tempfile::tempdir()?,
     );
-    let sources = folder.path().join("sources.csv");
-    std::fs::write(
-        &sources,
-        "ra,dec,flux\n10,-50,3\n100,0,1\n200,-20,2\n300,15,1\n",
-    )?;
+    let sources = write_sources(folder.path())?;
     for events in [10, 100] {
         for exposure in ["uniform".into(), format!("{},{}", ARRAY[0], ARRAY[1])] {
             let draw = |random: &mut _, _| {

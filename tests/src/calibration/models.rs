@@ -23,7 +23,7 @@ type Draw = fn(&mut Random) -> Catalog;
 
 /// Each gives about 200 events.
 pub const MODELS: [(&str, Draw); 3] = [
-    ("trend", trend),
+    ("trend", |random| trend(random, 200)),
     ("omori", omori),
     ("etas", |random| etas(random, [50.0; 2])),
 ];
@@ -33,8 +33,8 @@ fn poisson(random: &mut Random, mean: f64) -> usize {
 }
 
 /// A rate that grows by e^2.
-fn trend(random: &mut Random) -> Catalog {
-    let times = (0..200).map(|_| 0.5 * LIVE * (uniform(random) * 2f64.exp_m1()).ln_1p());
+pub fn trend(random: &mut Random, events: usize) -> Catalog {
+    let times = (0..events).map(|_| 0.5 * LIVE * (uniform(random) * 2f64.exp_m1()).ln_1p());
     Window::Given.catalog(times.collect())
 }
 
