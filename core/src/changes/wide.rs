@@ -241,21 +241,23 @@ mod tests {
     }
 
     #[test]
-    fn the_runs_that_are_passed_over_are_not_shifted() {
+    fn nearly_all_unshifted_runs_are_passed_over_and_no_others() {
         let (times, duration) = simulated(1, &[(300, 3e5), (100, 1e4), (100, 1e6)]);
         let events = Events::new(&times, duration).unwrap();
         let problem = Problem::new(events, &Options::default());
-        let mut passed_over = 0;
+        let (mut passed_over, mut unshifted) = (0, 0);
         for size in 1..60 {
-            let unshifted = Run::surely_unshifted(&problem, size);
+            let lengths = Run::surely_unshifted(&problem, size);
             for (start, run) in times.windows(size + 1).enumerate() {
-                if unshifted.contains(&(run[size] - run[0])) {
-                    assert!(!Run::new(&problem, start + 1, start + 1 + size).is_shifted(&problem));
-                    passed_over += 1;
-                }
+                let is_passed_over = lengths.contains(&(run[size] - run[0]));
+                let is_shifted =
+                    Run::new(&problem, start + 1, start + 1 + size).is_shifted(&problem);
+                assert!(!(is_passed_over && is_shifted), "{size} from {start}");
+                passed_over += u32::from(is_passed_over);
+                unshifted += u32::from(!is_shifted);
             }
         }
-        assert!(passed_over > 10_000);
+        assert!(100 * passed_over > 99 * unshifted);
     }
 
     #[test]

@@ -101,7 +101,7 @@ impl<'a> EvenPairs<'a> {
             // Refused before any scratch is used.
             0
         } else if is_sparse(events, cells) {
-            ByPair::scratch_len(events)
+            ByPair::scratch_len(events, lags)
         } else {
             ByPhase::scratch_len(events, cells, lags)
         }

@@ -7,8 +7,11 @@ use crate::ripley::envelope::{ABREAST, Abreast};
 
 const QUEUE_LEN: usize = 64;
 
-/// A power of two above the most lags, so that a mask stands in for a bounds check.
-const HISTOGRAM_LEN: usize = 1024;
+/// A row for each lag from 0, and one for the pairs that are too far apart. With a power of two, a
+/// mask stands in for a bounds check.
+const fn histogram_len(lags: usize) -> usize {
+    (lags + 2).next_power_of_two()
+}
 
 pub struct ByPair<'a> {
     window_cells: usize,
@@ -24,8 +27,8 @@ pub struct ByPair<'a> {
 }
 
 impl<'a> ByPair<'a> {
-    pub const fn scratch_len(events: usize) -> usize {
-        words::<Abreast>(2 * events + 2 * QUEUE_LEN + HISTOGRAM_LEN)
+    pub const fn scratch_len(events: usize, lags: usize) -> usize {
+        words::<Abreast>(2 * events + 2 * QUEUE_LEN + histogram_len(lags))
     }
 
     pub fn new(
@@ -45,7 +48,7 @@ impl<'a> ByPair<'a> {
             phases,
             places: scratch.take(QUEUE_LEN)?,
             weights: scratch.take(QUEUE_LEN)?,
-            histogram: scratch.take(HISTOGRAM_LEN)?,
+            histogram: scratch.take(histogram_len(lags))?,
         })
     }
 
@@ -115,10 +118,13 @@ impl<'a> ByPair<'a> {
 
 #[inline(always)]
 fn drain(places: &[Abreast], weights: &[Abreast], histogram: &mut [Abreast]) {
-    let histogram = histogram[..HISTOGRAM_LEN].as_flattened_mut();
+    let histogram = histogram.as_flattened_mut();
+    let Some(mask) = histogram.len().checked_sub(1) else {
+        return;
+    };
     for (places, weights) in places.iter().zip(weights) {
         for (&place, &weight) in places.iter().zip(weights) {
-            let held = &mut histogram[place as usize % (HISTOGRAM_LEN * ABREAST)];
+            let held = &mut histogram[place as usize & mask];
             // The row of the pairs that are too far apart is never cleared.
             *held = held.wrapping_add(weight);
         }
