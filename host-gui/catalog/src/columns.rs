@@ -1,12 +1,14 @@
 //! A table that a program makes in memory.
 
 use anyhow::{Result, ensure};
+use rayon::prelude::*;
 
 use crate::calendar::MJD_OF_UNIX_ZERO;
 use crate::fault;
 use crate::precise::Precise;
 use crate::table::{Cells, Column, Table};
 use crate::timescale::TimeScale;
+use crate::values::ROWS_FOR_A_THREAD;
 
 /// Columns of equal length. Their names give their roles and units, as a file's headings do:
 /// `time (s)`, `mjd`, `latitude`, `mag`.
@@ -66,7 +68,8 @@ impl Columns {
                 (time.high, time.low)
             }
         };
-        let (highs, lows) = ticks.iter().map(precise).unzip();
+        let ticks = ticks.par_iter().with_min_len(ROWS_FOR_A_THREAD);
+        let (highs, lows) = ticks.map(precise).unzip();
         let column = self.columns.len();
         self.lows.push((column, lows));
         self.time_scales.extend(

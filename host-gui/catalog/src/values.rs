@@ -11,7 +11,7 @@ use super::{ReadOptions, Role, Table, restarts};
 use crate::{Warning, fault};
 
 /// Fewer rows are not worth a second thread.
-const ROWS_FOR_A_THREAD: usize = 20_000;
+pub const ROWS_FOR_A_THREAD: usize = 20_000;
 
 pub struct Values {
     /// For each role a value a row, NaN where it is missing.
