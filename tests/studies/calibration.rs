@@ -21,7 +21,8 @@ pub fn all() -> Outcome {
     let parts = [
         times(),
         large(),
-        crate::ten_thousand::all(),
+        crate::ten_thousand::commands(),
+        crate::ten_thousand::etas(),
         rounding(),
         crate::assumptions::all(),
         places(),

@@ -1,7 +1,7 @@
-//! The table of docs/calibration.md for the other commands at 10,000 events, a p-value a row.
+//! The tables of docs/calibration.md at 10,000 events, for all but the plain verdict.
 
 use evstat_tests::calibration::catalogs::{ARRAY, Catalog, Window, steady};
-use evstat_tests::calibration::models::{self, BACKGROUND, OF_A_FIT};
+use evstat_tests::calibration::models::{self, OF_A_FIT};
 use evstat_tests::calibration::patterns::{CIRCLE, OF_A_SCAN, OF_WAITS, PERIOD, SOURCES};
 use evstat_tests::calibration::{PValue, SKY, SPACETIME, rejections};
 use rand_xoshiro::Xoshiro256PlusPlus as Random;
@@ -19,14 +19,15 @@ fn times(random: &mut Random, index: u64) -> Catalog {
     Window::in_turn(index).catalog(steady(random, EVENTS))
 }
 
-pub fn all() -> Outcome {
+/// A p-value a row.
+pub fn commands() -> Outcome {
     let folder = tempfile::tempdir()?;
     let exposure = format!("--exposure={},{}", ARRAY[0], ARRAY[1]);
     let scan = format!("scan --simulations 99 --radii 3,6,12 {exposure}");
     let sources = write_sources(folder.path())?;
     let on_the_sky: Draw = |random, index| times(random, index).with_array_directions(random);
     let [fit, ks, _, waits, ..] = OF_A_FIT;
-    let cases: [(&str, String, &[PValue], Draw); 8] = [
+    let cases: [(&str, String, &[PValue], Draw); 7] = [
         (
             "`waits`",
             "waits --simulations 99".into(),
@@ -64,12 +65,6 @@ pub fn all() -> Outcome {
             &[fit, ks, waits],
             |random, _| models::trend(random, EVENTS),
         ),
-        (
-            "`changes --against etas`",
-            "changes --against etas --simulations 99".into(),
-            &[fit, BACKGROUND],
-            |random, _| models::etas(random, [2100.0; 2]),
-        ),
     ];
     let mut table = Table::new("10,000 events", &["command", "p"], &["rate"]);
     for (name, command, p_values, draw) in cases {
@@ -78,5 +73,17 @@ pub fn all() -> Outcome {
             table.row(&format!("{name} | {p}"), &[rate]);
         }
     }
+    table.end()
+}
+
+/// Each catalog is simulated and fitted again 99 times, so there are fewer.
+pub fn etas() -> Outcome {
+    let mut table = Table::new("ETAS, 10,000 events", &["model"], &OF_A_FIT.map(|p| p.0));
+    let command = "analyze --against etas --simulations 99";
+    let draw = |random: &mut _, _| models::etas(random, [2100.0; 2]);
+    table.row(
+        "etas",
+        &rejections(command, &OF_A_FIT, CATALOGS / 2, draw, "large etas"),
+    );
     table.end()
 }
