@@ -68,8 +68,15 @@ impl Columns {
                 (time.high, time.low)
             }
         };
-        let ticks = ticks.par_iter().with_min_len(ROWS_FOR_A_THREAD);
-        let (highs, lows) = ticks.map(precise).unzip();
+        let (mut highs, mut lows) = (vec![0.0; ticks.len()], vec![0.0; ticks.len()]);
+        let parts = ticks.par_chunks(ROWS_FOR_A_THREAD);
+        let parts = parts.zip(highs.par_chunks_mut(ROWS_FOR_A_THREAD));
+        let parts = parts.zip(lows.par_chunks_mut(ROWS_FOR_A_THREAD));
+        parts.for_each(|((ticks, highs), lows)| {
+            for ((tick, high), low) in ticks.iter().zip(highs).zip(lows) {
+                (*high, *low) = precise(tick);
+            }
+        });
         let column = self.columns.len();
         self.lows.push((column, lows));
         self.time_scales.extend(
