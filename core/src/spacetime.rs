@@ -179,7 +179,7 @@ impl<'a> SpaceTime<'a> {
         for permutation in permutations {
             shuffle(times, seed, permutation);
             let hit = self.reaches(self.observed.scaled, times, &mut grid);
-            tally = tally + SimulatedP::new(hit.into(), 1);
+            tally = tally + SimulatedP::of_one(hit);
         }
         Ok(tally)
     }

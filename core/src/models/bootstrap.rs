@@ -227,8 +227,7 @@ impl Replicated for Bootstrap<'_> {
                 _ => self.draw(random, times),
             };
             if let Ok(found) = departures(self.fitted, &simulated, scratch) {
-                let hit =
-                    |found: f64, observed: f64| SimulatedP::new((found >= observed).into(), 1);
+                let hit = |found: f64, observed: f64| SimulatedP::of_one(found >= observed);
                 hits = hits
                     + Hits {
                         times: hit(found.times, self.departures.times),

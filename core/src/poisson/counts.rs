@@ -154,7 +154,7 @@ impl CountTests {
                 reaches(simulated.multinomial, observed.multinomial).into(),
                 (self.categories.len() > 1).into(),
             ),
-            conditional: SimulatedP::new((simulated.squares >= observed.squares).into(), 1),
+            conditional: SimulatedP::of_one(simulated.squares >= observed.squares),
             brown_zhao: SimulatedP::new(
                 reaches(simulated.brown_zhao, observed.brown_zhao).into(),
                 1,

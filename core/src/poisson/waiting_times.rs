@@ -81,7 +81,7 @@ impl WaitingTimeTest {
                 || self.simulate_lanes(seed, first),
             );
             for (_, hit) in (first..replicates.end).zip(reached) {
-                tally = tally + SimulatedP::new(hit.into(), 1);
+                tally = tally + SimulatedP::of_one(hit);
             }
         }
         tally

@@ -44,7 +44,7 @@ impl Sequential {
     /// Takes the next permutation: did it reach the observed statistic?
     pub fn record(&mut self, hit: bool) {
         if !self.is_done() {
-            self.tally = self.tally + SimulatedP::new(hit.into(), 1);
+            self.tally = self.tally + SimulatedP::of_one(hit);
         }
     }
 
